@@ -1,0 +1,3 @@
+from labkit.classroom.cli import main
+
+main()

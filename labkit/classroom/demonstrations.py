@@ -1,0 +1,112 @@
+"""Slider demonstrations: one output that is both a live widget and a picture."""
+
+import base64
+import inspect
+import io
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import cloudpickle
+import ipywidgets as widgets
+import matplotlib as mpl
+from IPython.display import display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+
+from labkit.errors import InputError, _require_known
+from labkit.plots.style import ALERT
+
+
+class _Demo(widgets.VBox):
+    """Controls above a picture that is redrawn when one of them moves."""
+
+    def __init__(
+        self,
+        draw: Callable[..., Any],
+        controls: dict[str, widgets.ValueWidget],
+        mosaic: str | None,
+        size: tuple[float, float] | None,
+    ) -> None:
+        parameters = inspect.signature(draw).parameters
+        _require_known(controls, parameters, f"The controls of {draw.__name__}")
+        self.title = draw.__name__.replace("_", " ")
+        self.controls = controls
+        self._panels = [name for name in parameters if name not in controls]
+        self._mosaic = mosaic or "".join(chr(ord("A") + index) for index in range(len(self._panels)))
+        if not self._panels or len(set(self._mosaic) - set(";.")) != len(self._panels):
+            raise InputError(f"{draw.__name__} needs one parameter for each panel, besides its controls.")
+        rows = self._mosaic.count(";") + 1
+        self._size = size or (7.0 if len(self._panels) == 1 else 9.0, 2.4 + 1.2 * rows)
+        # The pickle holds every notebook variable that `draw` uses, as it is now. Each picture starts
+        # from it, so later cells cannot reach in, and a random generator repeats its numbers.
+        self._frozen_draw = cloudpickle.dumps(draw)
+        self._positions: list[Bbox] = []
+
+        self.picture = widgets.Image(value=self._render(), format="png")
+        self.picture.layout = {"width": f"{self._size[0] * 100:.0f}px", "max_width": "100%", "margin": "0"}
+        self.error = widgets.HTML()
+        super().__init__([*controls.values(), self.error, self.picture])
+        for control in controls.values():
+            control.observe(self._redraw, "value")
+
+    def _render(self) -> bytes:
+        figure = Figure(figsize=self._size, dpi=mpl.rcParams["figure.dpi"], layout="none")
+        canvas = FigureCanvasAgg(figure)
+        panels: list[Any] = [figure]
+        if self._panels != ["figure"]:
+            panels = [ax for _, ax in sorted(figure.subplot_mosaic(self._mosaic).items())]
+        values = {name: control.value for name, control in self.controls.items()}
+        cloudpickle.loads(self._frozen_draw)(**dict(zip(self._panels, panels)), **values)
+
+        # Laying out costs as much as drawing, and would make the axes jump: do it once.
+        if len(self._positions) != len(figure.axes):
+            figure.set_layout_engine("constrained")
+            figure.draw_without_rendering()
+            figure.set_layout_engine("none")
+            self._positions = [ax.get_position(original=True).frozen() for ax in figure.axes]
+        for ax, position in zip(figure.axes, self._positions):
+            ax.set_position(position)
+        png = io.BytesIO()
+        canvas.print_png(png, pil_kwargs={"compress_level": 1})
+        return png.getvalue()
+
+    def _redraw(self, _change: object) -> None:
+        try:
+            self.picture.value = self._render()
+            self.error.value = ""
+        except Exception as error:  # Jupyter would hide it in the log
+            cause = escape(f"{type(error).__name__}: {error}")
+            self.error.value = (
+                f'<b style="color:{ALERT}">The picture below is out of date. This setting gave {cause}</b>'
+            )
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        return {
+            **super()._repr_mimebundle_(**options),
+            "text/plain": f"Demonstration: {self.title} (run the cell for its controls)",
+            "image/png": base64.b64encode(self.picture.value).decode(),
+        }
+
+
+def demo(
+    *, mosaic: str | None = None, size: tuple[float, float] | None = None, **controls: widgets.ValueWidget
+) -> Callable[[Callable[..., Any]], _Demo]:
+    """Show a drawing function with controls, and redraw it whenever one moves.
+
+        @demo(rate=slider("rate (1/day)", 0.1, 2.0, 0.5))
+        def decay(ax, rate):
+            ax.plot(t, np.exp(-rate * t))
+
+    Each parameter that is not a control receives an Axes: side by side, or arranged by `mosaic`
+    ("AB;AC" has a tall first panel and two stacked ones). A single parameter named `figure` receives
+    the empty Figure instead. `size` is in inches.
+    """
+
+    def show(draw: Callable[..., Any]) -> _Demo:
+        demonstration = _Demo(draw, controls, mosaic, size)
+        display(demonstration)
+        return demonstration
+
+    return show

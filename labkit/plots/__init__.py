@@ -1,0 +1,20 @@
+"""The course's look and its recurring figures."""
+
+from labkit.plots.echelon import echelon_form
+from labkit.plots.ellipses import ellipse
+from labkit.plots.flowsheets import flowsheet
+from labkit.plots.style import ALERT, APPROXIMATION, DATA, ESTIMATE, MUTED, PALETTE, TRUTH, use_style
+
+__all__ = [
+    "ALERT",
+    "APPROXIMATION",
+    "DATA",
+    "ESTIMATE",
+    "MUTED",
+    "PALETTE",
+    "TRUTH",
+    "echelon_form",
+    "ellipse",
+    "flowsheet",
+    "use_style",
+]

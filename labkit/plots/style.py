@@ -1,0 +1,52 @@
+"""The course's one look. Colours are from the colour-blind-safe palette of Okabe and Ito."""
+
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+from cycler import cycler
+from matplotlib.axes import Axes
+
+# A role keeps its colour in every figure of the course.
+DATA = "#222222"  # measurements, drawn as dots
+ESTIMATE = "#0072B2"  # a fit, a posterior, a reconciled value
+TRUTH = "#009E73"  # the exact or simulated truth
+APPROXIMATION = "#E69F00"  # a linearization, a prior, a proposal
+ALERT = "#D55E00"  # rejected, suspect, wrong
+MUTED = "#8A8A8A"  # contours and guides
+PALETTE = (ESTIMATE, APPROXIMATION, TRUTH, ALERT, "#CC79A7", "#56B4E9", DATA)
+
+_SETTINGS: dict[Any, Any] = {
+    "figure.figsize": (6.4, 3.6),
+    "figure.dpi": 100,
+    "figure.facecolor": "white",
+    "figure.constrained_layout.use": True,
+    "font.size": 10.5,
+    "axes.titlesize": 11,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "axes.formatter.useoffset": False,
+    "lines.linewidth": 1.8,
+    "lines.markersize": 5.5,
+    "legend.fontsize": 9.5,
+    "legend.edgecolor": "none",
+    "legend.framealpha": 0.85,
+    "image.cmap": "cividis",
+}
+
+
+def use_style() -> None:
+    """Give all later figures the look of the course."""
+    mpl.rcParams.update(_SETTINGS)
+
+
+def _axes_or_new(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:
+    return plt.subplots(figsize=size, layout="constrained")[1] if ax is None else ax
+
+
+def _plain(name: object) -> str:
+    """A user's name as literal text: `$` starts no formula, and a leading `_` does not hide it in a legend."""
+    text = str(name).replace("$", r"\$")
+    return "\N{ZERO WIDTH SPACE}" + text if text.startswith("_") else text

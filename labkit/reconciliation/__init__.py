@@ -1,0 +1,1 @@
+"""Making measurements agree with the balances they must obey."""
