@@ -33,11 +33,12 @@ def slider(
     if all(isinstance(value, int) for value in (low, high, start, step or 1)):
         return widgets.IntSlider(min=low, max=high, step=step or 1, **shared)
     step = step or 10.0 ** math.floor(math.log10((high - low) / 30))
-    return widgets.FloatSlider(min=low, max=high, step=step, readout_format=".4~g", **shared)
+    decimals = len(f"{step:.12f}".rstrip("0").partition(".")[2])
+    return widgets.FloatSlider(min=low, max=high, step=step, readout_format=f".{decimals}f", **shared)
 
 
 def choice(label: str, options: Iterable[Any] | Mapping[str, Any], start: Any = None) -> widgets.ValueWidget:
-    """One of several options, at first `start` or the first. A mapping shows its keys and gives its values."""
+    """One of several options, at first `start` or the first. A mapping shows keys and gives values."""
     listed = list(options.items() if isinstance(options, Mapping) else options)
     if len(listed) < 2:
         raise InputError(f"Choice {label!r} needs at least two options.")

@@ -107,7 +107,7 @@ class _Exercise:
                 return message
         case = right.index(False)
         if self.probe:
-            return "Your answer runs, but it does not behave as it should. Compare it with the text, line by line."
+            return "It runs, but does not behave as it should. Compare it with the text, line by line."
         difference = describe_difference(found[case], self._observe(self.right_answer)[case])
         if not self.cases:
             return difference or f"{show(found[0])} is not the answer."

@@ -47,6 +47,6 @@ def _axes_or_new(ax: Axes | None, size: tuple[float, float] | None = None) -> Ax
 
 
 def _plain(name: object) -> str:
-    """A user's name as literal text: `$` starts no formula, and a leading `_` does not hide it in a legend."""
+    """A user's name as literal text: `$` starts no formula, and a legend shows it despite a leading `_`."""
     text = str(name).replace("$", r"\$")
     return "\N{ZERO WIDTH SPACE}" + text if text.startswith("_") else text

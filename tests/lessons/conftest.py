@@ -1,0 +1,8 @@
+import pytest
+
+from labkit.classroom._editions import lesson_files
+
+
+@pytest.fixture(params=list(lesson_files()), ids="lesson_{:02}".format)
+def number(request):
+    return request.param
