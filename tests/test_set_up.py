@@ -1,0 +1,73 @@
+"""run.py, the environment files and the wheel."""
+
+import os
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
+
+import run
+
+PROJECT = tomllib.loads((run.ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_conda_installs_the_project_with_its_tested_versions():
+    python, _, pip = yaml.safe_load((run.ROOT / "environment.yml").read_text())["dependencies"]
+    assert python.removeprefix("python=") in SpecifierSet(PROJECT["requires-python"])
+    assert pip == {"pip": ["--constraint constraints.txt", "-e ."]}
+    pins = dict(
+        line.lower().split("==") for line in (run.ROOT / "constraints.txt").read_text().splitlines()[1:]
+    )
+    for needed in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]):
+        assert pins[needed.name] in needed.specifier
+
+
+def test_interpreter_paths():
+    assert run.venv_python("win32").parts[-2:] == ("Scripts", "python.exe")
+    assert run.venv_python("darwin").parts[-2:] == ("bin", "python")
+
+
+def test_set_up_repairs_then_skips_then_adds_development_tools(tmp_path, monkeypatch):
+    commands = []
+    monkeypatch.setattr(run, "STAMP", tmp_path / "stamp")
+    monkeypatch.setattr(run, "succeeds", lambda *_: True)
+    monkeypatch.setattr(run, "run_step", lambda command, _: commands.append(command))
+    for development in (False, False, True, False):
+        run.set_up(development)
+    assert [("--ignore-installed" in words, words[-1]) for words in commands] == [
+        (True, "."),
+        (False, ".[dev]"),
+    ]
+
+
+def test_computing_loads_no_graphics():
+    code = "import sys, labkit; assert not {'matplotlib', 'ipywidgets'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_wheel_runs_a_lesson_outside_the_checkout(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], check=True)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+
+    def python(*arguments):
+        environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+        return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=environment, text=True)
+
+    data = python("-c", "import labkit; print(labkit.datasets.path('bod'))").strip()
+    assert Path(data).is_relative_to(tmp_path.resolve())
+    python("-m", "labkit", "copy", "course", "--lessons", "15")
+    assert " passed" in python("-m", "pytest", "--nbval", "--nbval-current-env", "course")
+
+
+@pytest.mark.parametrize(("saved", "exit_code"), [("0.4473", 0), ("0.4474", 1)])
+def test_nbval_notices_a_changed_number(tmp_path, saved, exit_code):
+    lesson = (run.ROOT / "notebooks" / "00_start_here.ipynb").read_text(encoding="utf-8")
+    (tmp_path / "lesson.ipynb").write_text(lesson.replace(" 0.4473 ", f" {saved} "), encoding="utf-8")
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env"]
+    assert subprocess.run(command, cwd=tmp_path).returncode == exit_code
