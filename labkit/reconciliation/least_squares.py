@@ -26,6 +26,7 @@ class Reconciliation(Report):
     status: pd.Series
     cov: pd.DataFrame
     z: pd.Series
+    leverage: pd.Series
     chi2: float
     dof: int
     iterations: int
@@ -109,6 +110,7 @@ def reconcile(model: BalanceModel) -> Reconciliation:
         status=status,
         cov=cov,
         z=pd.Series((readings - x) / np.where(redundant, adjustment_sd, np.nan), measured),
+        leverage=pd.Series(np.sum(spread[: len(measured)] ** 2, axis=1) / sd**2, measured),
         chi2=float(shift @ shift),
         dof=round(np.trace(projection)),
         iterations=iterations,
