@@ -1,0 +1,80 @@
+"""Coded units, and two-level and central composite plans of experiments."""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from labkit._checks import Array, as_count, as_floats, as_number
+from labkit.errors import InputError, _require_known
+from labkit.estimation._columns import as_columns
+
+_Ranges = Mapping[str, tuple[float, float]]
+_MOST_FACTORS = 16
+
+
+def to_coded(table: Any, ranges: _Ranges) -> pd.DataFrame:
+    """The columns named in `ranges`, scaled so that each (low, high) becomes (−1, 1)."""
+    centre, half_width = _centre_and_half_width(ranges)
+    return (_factors(table, ranges) - centre) / half_width
+
+
+def from_coded(table: Any, ranges: _Ranges) -> pd.DataFrame:
+    """The inverse of `to_coded`."""
+    centre, half_width = _centre_and_half_width(ranges)
+    return _factors(table, ranges) * half_width + centre
+
+
+def factorial_design(ranges: _Ranges, centre_points: int = 0) -> pd.DataFrame:
+    """The 2^N corners of the ranges, then the centre points, in real units."""
+    return _plan(ranges, [_corners(ranges)], centre_points)
+
+
+def composite_design(ranges: _Ranges, centre_points: int = 1, radius: float | None = None) -> pd.DataFrame:
+    """The corners, two axial points for each factor, then the centre points, in real units.
+
+    `radius` is the axial points' distance in coded units. The default 2^(N/4), √2 for two factors,
+    makes predictions equally precise in all directions. Above 1 it leads outside the ranges.
+    """
+    corners = _corners(ranges)
+    distance = len(corners) ** 0.25 if radius is None else as_number(radius, "radius")
+    if distance <= 0:
+        raise InputError(f"radius must be above zero, not {distance:g}.")
+    return _plan(ranges, [corners, np.kron(np.eye(len(ranges)), [[distance], [-distance]])], centre_points)
+
+
+def _corners(ranges: _Ranges) -> Array:
+    count = len(_centre_and_half_width(ranges)[0])
+    if count > _MOST_FACTORS:
+        raise InputError(f"{count} factors need 2^{count} runs. Use at most {_MOST_FACTORS} factors.")
+    return np.array(list(product([-1.0, 1.0], repeat=count)))[:, ::-1]
+
+
+def _plan(ranges: _Ranges, blocks: list[Array], centre_points: int) -> pd.DataFrame:
+    centres = np.zeros((as_count(centre_points, "centre_points", minimum=0), len(ranges)))
+    return from_coded(pd.DataFrame(np.vstack([*blocks, centres]), columns=list(ranges)), ranges)
+
+
+def _factors(table: Any, ranges: _Ranges) -> pd.DataFrame:
+    if not isinstance(table, pd.DataFrame | Mapping):
+        raise InputError(
+            "Give a DataFrame or a dict of columns, so that each range finds its column by name."
+        )
+    _require_known(ranges, table, "ranges")
+    chosen = table[list(ranges)] if isinstance(table, pd.DataFrame) else {k: table[k] for k in ranges}
+    return as_columns(chosen, "the table")
+
+
+def _centre_and_half_width(ranges: _Ranges) -> tuple[Array, Array]:
+    if not isinstance(ranges, Mapping) or not ranges:
+        raise InputError('ranges must give each factor its limits, such as {"temperature": (100, 200)}.')
+    limits = [as_floats(pair, f"The range of {name!r}") for name, pair in ranges.items()]
+    for name, pair in zip(ranges, limits):
+        if pair.shape != (2,) or not np.isfinite(pair).all() or pair[0] >= pair[1]:
+            raise InputError(
+                f"The range of {name!r} must be (low, high) with low < high, not {ranges[name]}."
+            )
+    low, high = np.transpose(limits)
+    return (low + high) / 2, (high - low) / 2
