@@ -1,6 +1,7 @@
 """run.py, the environment files and the wheel."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -62,6 +63,7 @@ def test_wheel_runs_a_lesson_outside_the_checkout(tmp_path):
     data = python("-c", "import labkit; print(labkit.datasets.path('bod'))").strip()
     assert Path(data).is_relative_to(tmp_path.resolve())
     python("-m", "labkit", "copy", "course", "--lessons", "15")
+    shutil.copy(run.ROOT / "conftest.py", tmp_path / "course")
     assert " passed" in python("-m", "pytest", "--nbval", "--nbval-current-env", "course")
 
 
@@ -69,5 +71,6 @@ def test_wheel_runs_a_lesson_outside_the_checkout(tmp_path):
 def test_nbval_notices_a_changed_number(tmp_path, saved, exit_code):
     lesson = (run.ROOT / "notebooks" / "00_start_here.ipynb").read_text(encoding="utf-8")
     (tmp_path / "lesson.ipynb").write_text(lesson.replace(" 0.4473 ", f" {saved} "), encoding="utf-8")
+    shutil.copy(run.ROOT / "conftest.py", tmp_path)
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env"]
     assert subprocess.run(command, cwd=tmp_path).returncode == exit_code

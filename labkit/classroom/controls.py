@@ -29,7 +29,10 @@ def slider(
         "layout": {"width": "40em", "max_width": "98%"},
     }
     if log:
-        return widgets.FloatLogSlider(min=math.log10(low), max=math.log10(high), step=step or 0.05, **shared)
+        step, below_start = step or 0.05, math.log10(start / low)
+        if below_start:  # the browser snaps to whole steps from `low`, so `start` must lie on one
+            step = below_start / max(1, round(below_start / step))
+        return widgets.FloatLogSlider(min=math.log10(low), max=math.log10(high), step=step, **shared)
     if all(isinstance(value, int) for value in (low, high, start, step or 1)):
         return widgets.IntSlider(min=low, max=high, step=step or 1, **shared)
     step = step or 10.0 ** math.floor(math.log10((high - low) / 30))
