@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
-from labkit._checks import Array, as_number
+from labkit._checks import Array, as_floats, as_number
 from labkit.errors import InputError
 
 Prior = Any  # SciPy has no public type for a frozen distribution
@@ -76,6 +77,17 @@ def beta(*, mean: float | None = None, mode: float | None = None, sd: float) -> 
 
     sharpness = optimize.brentq(excess_variance, 0, 1 / variance)
     return stats.beta(1 + centre * sharpness, 1 + (1 - centre) * sharpness)
+
+
+def from_measurements(values: ArrayLike) -> Prior:
+    """A kernel estimate of the distribution of repeated measurements (their spread, not their mean's)."""
+    readings = as_floats(values, "The measurements")
+    if readings.ndim != 1 or not np.isfinite(readings).all() or len(set(readings)) < 2:
+        raise InputError("A kernel estimate needs a list of finite measurements that are not all equal.")
+    kernel = stats.gaussian_kde(readings)
+    margin = 5 * np.sqrt(kernel.covariance[0, 0])
+    edges = np.linspace(readings.min() - margin, readings.max() + margin, 2001)
+    return stats.rv_histogram((kernel((edges[:-1] + edges[1:]) / 2), edges), density=True)()
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Reconciliation with any priors (Cencic and Frühwirth 2015, 2018)."""
