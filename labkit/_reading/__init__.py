@@ -1,0 +1,1 @@
+"""The steps from a saved file to a table: cells, then numbers."""

@@ -1,0 +1,124 @@
+"""A flowsheet kept in a spreadsheet."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from labkit import priors
+from labkit._reading.cells import Row, is_comment, read_rows
+from labkit._reading.numbers import MISSING, Cell, find_decimal, to_number
+from labkit.errors import InputError, _require_known
+from labkit.reconciliation._parser import is_name, parse
+from labkit.reconciliation.model import BalanceModel
+
+_REQUIRED = ("flow", "from", "to", "value", "sd")
+_FROM_MEAN_AND_SD: dict[str, Callable[[float, float], priors.Prior]] = {
+    "normal": priors.normal,
+    "lognormal": lambda mean, sd: priors.lognormal(mean=mean, sd=sd),
+    "uniform": lambda mean, sd: priors.uniform(mean - 3**0.5 * sd, mean + 3**0.5 * sd),
+    "triangular": lambda mean, sd: priors.triangular(mean - 6**0.5 * sd, mean, mean + 6**0.5 * sd),
+    "beta": lambda mean, sd: priors.beta(mean=mean, sd=sd),
+}
+
+
+def read_flowsheet(
+    path: str | Path,
+    *,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> BalanceModel:
+    """Read the columns flow, from, to, value, sd, and optionally distribution and equation.
+
+    An empty from or to is the surroundings; with both empty, the row is a variable but no flow. An empty
+    value is unknown, sd 0 a constant, and "10%" a relative sd. The options are those of `read_table`.
+    """
+    rows, delimiter = read_rows(path, sheet, encoding, delimiter)
+    records = _records(rows)
+    amounts = (
+        (number, column, _without_percent(record[column]))
+        for number, record in records.items()
+        for column in ("value", "sd")
+    )
+    decimal = find_decimal(amounts, delimiter, decimal)
+    flows, data, equations, defined_in = [], {}, [], dict[str, int]()
+    for number, record in records.items():
+        try:
+            name = str(record["flow"])
+            if record["equation"] != "":
+                equations.append(parse(str(record["equation"])).text)
+            if all(cell == "" for column, cell in record.items() if column != "equation"):
+                continue
+            if not is_name(name):
+                raise InputError(f"{name!r} cannot name a flow. Use letters, digits and _, as in feed_1.")
+            if defined_in.setdefault(name, number) != number:
+                raise InputError(f"{name!r} is already in row {defined_in[name]}.")
+            source, target = (
+                None if record[end] in ("", "-", "–") else str(record[end]) for end in ("from", "to")
+            )
+            if source or target:
+                flows.append((name, source, target))
+            if (entry := _entry(record, decimal)) is not None:
+                data[name] = entry
+        except InputError as error:
+            raise InputError(f"Row {number}: {error}") from None
+    for process in dict.fromkeys(end for flow in flows for end in flow[1:] if end):
+        touching = [flow for flow in flows if process in flow[1:]]
+        if not (
+            any(flow[1] == process for flow in touching) and any(flow[2] == process for flow in touching)
+        ):
+            raise InputError(
+                f"Row {defined_in[touching[0][0]]}: process {process!r} needs a flow in and a flow out. "
+                "Check its spelling, or leave the cell empty for the surroundings."
+            )
+    return BalanceModel.from_flows(flows, data, equations)
+
+
+def _records(rows: list[Row]) -> dict[int, dict[str, Cell]]:
+    """The rows below the headings, by row number."""
+
+    def headings(row: Row) -> list[str]:
+        return [str(cell).casefold().removesuffix("s") for cell in row.cells]
+
+    header = max(rows, key=lambda row: len(set(_REQUIRED) & set(headings(row))))
+    found, known = headings(header), (*_REQUIRED, "distribution", "equation")
+    for column in known:
+        if found.count(column) > 1 or (column in _REQUIRED and column not in found):
+            raise InputError(f"Row {header.number} needs one heading {column!r}; it has {header.cells}.")
+    records = {}
+    for number, cells in rows[rows.index(header) + 1 :]:
+        if not is_comment(cells[0]):
+            if any(cell != "" for cell in cells[len(found) :]):
+                raise InputError(f"Row {number} has more cells than there are headings. Is a comma unquoted?")
+            given = dict(zip(found, cells))
+            records[number] = {column: given.get(column, "") for column in known}
+    return records
+
+
+def _without_percent(cell: Cell) -> Cell:
+    return cell.removesuffix("%").strip() if isinstance(cell, str) else cell
+
+
+def _entry(record: dict[str, Cell], decimal: str) -> priors.Prior | float | None:
+    def amount(column: str, whole: float) -> float | None:
+        cell = record[column]
+        if str(cell).casefold() in MISSING:
+            return None
+        value = to_number(_without_percent(cell), decimal)
+        if value is None:
+            raise InputError(f"the {column} {cell!r} is not a number.")
+        return value * whole / 100 if str(cell).endswith("%") else value
+
+    value = amount("value", 1)
+    sd = amount("sd", abs(value or 0))
+    kind = str(record["distribution"]).casefold().replace("-", "") or "normal"
+    _require_known([kind], [*_FROM_MEAN_AND_SD, "positive"], "distribution")
+    if value is None:
+        return priors.positive() if kind == "positive" else None
+    if kind == "positive":
+        raise InputError("'positive' is for a flow without a value. For a measured one, use 'lognormal'.")
+    if sd is None or (value == 0 and str(record["sd"]).endswith("%")):
+        raise InputError(
+            "the value needs an sd (an absolute one, if the value is 0). For a constant, write 0."
+        )
+    return value if sd == 0 else _FROM_MEAN_AND_SD[kind](value, sd)
