@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from labkit.classroom._copying import copy_course
+from labkit.classroom._presenting import present
 from labkit.classroom._serving import open_jupyterlab
 from labkit.errors import InputError
 
@@ -17,6 +18,8 @@ def main(arguments: list[str] | None = None) -> None:
     own, passed_on = _split(arguments)
     options = _parser().parse_args(own)
     try:
+        if options.command == "present":
+            sys.exit(present(options.lesson, passed_on))
         folder = Path(options.folder).expanduser()
         _copy(folder, options.edition, options.lessons)
         if options.command == "start":
@@ -27,7 +30,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
     """Everything from the first option on belongs to the server, whose options argparse cannot know."""
-    if arguments[:1] == ["start"]:
+    if arguments[:1] in (["start"], ["present"]):
         for index, argument in enumerate(arguments):
             if argument.startswith("-") and argument not in ("-h", "--help"):
                 return arguments[:index], arguments[index:]
@@ -58,6 +61,11 @@ def _parser() -> argparse.ArgumentParser:
         "start", help="copy the course and open it in JupyterLab", epilog="Further options go to JupyterLab."
     )
     start.add_argument("folder", nargs="?", default=_DEFAULT_FOLDER, help=f"default: {_DEFAULT_FOLDER}")
+
+    lecture = commands.add_parser(
+        "present", help="show a lesson's demonstrations alone", epilog="Further options go to Voilà."
+    )
+    lecture.add_argument("lesson", type=int)
     return parser
 
 
