@@ -1,5 +1,6 @@
 """A parsed equation: its residual and exact derivatives, for numbers or for arrays of them."""
 
+import math
 from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -33,6 +34,34 @@ class Equation:
     def linearize(self, values: Values, variables: Container[str]) -> tuple[Any, dict[str, Any]]:
         """The residual, and its derivative by each of `variables` that occurs in it."""
         return _evaluate(self.tree, values, variables)
+
+    def size(self, values: Values) -> Any:
+        """What the residual would be if no terms cancelled."""
+        return _size(self.tree, values)
+
+    def is_linear(self, variables: Container[str]) -> bool:
+        return _degree(self.tree, variables) <= 1
+
+
+def _size(node: Node, values: Values) -> Any:
+    if node[0] == "sum":
+        return sum(_size(term, values) for _, term in node[1])
+    if node[0] == "product":
+        return math.prod(_size(factor, values) for factor in node[1])
+    size = abs(_evaluate(node, values, ())[0])
+    return size + 1 if node[:2] == ("call", "log") else size  # log(1) = 0 is itself a cancellation
+
+
+def _degree(node: Node, variables: Container[str]) -> int:
+    """0 for a constant, 1 if linear, more otherwise."""
+    kind = node[0]
+    if kind in ("number", "name"):
+        return int(kind == "name" and node[1] in variables)
+    if kind == "sum":
+        return max(_degree(term, variables) for _, term in node[1])
+    if kind == "product":
+        return sum(_degree(factor, variables) for factor in node[1])
+    return 2 * any(_degree(part, variables) for part in node[1 if kind == "power" else 2 :])
 
 
 def _evaluate(node: Node, values: Values, variables: Container[str]) -> tuple[Any, dict[str, Any]]:

@@ -27,6 +27,11 @@ def parse(text: str) -> Equation:
     return _Parser(unicodedata.normalize("NFC", text).translate(_TYPOGRAPHY)).equation()
 
 
+def is_name(text: str) -> bool:
+    token = _TOKEN.fullmatch(text)
+    return token is not None and token.lastgroup == "name"
+
+
 class _Parser:
     """Recursive descent: a sum of products of signed powers."""
 

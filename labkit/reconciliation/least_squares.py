@@ -1,35 +1,52 @@
 """Weighted least-squares reconciliation by successive linearization (Cencic 2016)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, stats
+from scipy import stats
 
 from labkit._report import Report
-from labkit.errors import InputError, SolverError
-from labkit.priors import _mean_and_sd
+from labkit.errors import InputError, _warn
+from labkit.reconciliation._problem import Problem
+from labkit.reconciliation._search import search
+from labkit.reconciliation._tangent import Propagation
 from labkit.reconciliation.model import BalanceModel
-
-_NEGLIGIBLE = 1e-10
-_MAX_ITERATIONS = 100
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Reconciliation(Report):
-    """Reconciled values, NaN where unobservable. `z` is each adjustment over its own standard deviation."""
+    """Reconciled values, NaN where unobservable.
+
+    By measured name, `z` is reading minus reconciled value over the sd of that difference (NaN if
+    nothing checks the reading), and `leverage` is the reconciled variance over the reading's.
+    """
 
     model: BalanceModel
     values: pd.Series
     std: pd.Series
     status: pd.Series
-    cov: pd.DataFrame
     z: pd.Series
     leverage: pd.Series
     chi2: float
     dof: int
     iterations: int
+    _propagation: Propagation
+
+    @cached_property
+    def cov(self) -> pd.DataFrame:
+        """The covariance of all variables. It is dense, so it is formed on first use."""
+        names = [*self.model.measured, *self.model.unknown]
+        rows = self.values.index.get_indexer(names)
+        errors = np.zeros((len(self.values), len(self.model.measured)))
+        for columns, kept, _ in self._propagation.blocks():
+            errors[rows[columns]] = kept.T
+        errors[self.std == 0] = 0
+        matrix, lost = errors @ errors.T, self.std.isna().to_numpy()
+        matrix[lost] = matrix[:, lost] = np.nan
+        return pd.DataFrame(matrix, self.values.index, self.values.index)
 
     @property
     def p_value(self) -> float:
@@ -46,12 +63,14 @@ class Reconciliation(Report):
         return pd.DataFrame({**columns, "z": self.z, "status": self.status}, index=self.values.index)
 
     def plot(self, ax: Any = None) -> Any:
-        """The flowsheet, with the reconciled values."""
-        from labkit.plots.flowsheets import flowsheet
+        """The flowsheet, with the reconciled values. Without flows: how far each reading moved."""
+        from labkit.plots.flowsheets import _adjustments, flowsheet
 
-        return flowsheet(self, ax=ax)
+        return flowsheet(self, ax=ax) if self.model.flows else _adjustments(self, ax)
 
     def _report(self) -> tuple[str, pd.DataFrame]:
+        if not self.dof:
+            return "No reading can be checked against the others (0 degrees of freedom)", self.to_frame()
         return (
             f"χ² = {self.chi2:.4g} on {self.dof} degrees of freedom, p = {self.p_value:.3g}",
             self.to_frame(),
@@ -59,59 +78,43 @@ class Reconciliation(Report):
 
 
 def reconcile(model: BalanceModel) -> Reconciliation:
-    """Move the measurements as little as their uncertainties allow, until every equation holds."""
-    if model._positive or any(equation.is_inequality for equation in model._parsed):
-        raise InputError("reconcile takes equations only, not inequalities.")
-    measured, unknown = list(model.measured), model.unknown
-    variables = {name: column for column, name in enumerate(measured + unknown)}
-    readings, sd = np.reshape([_mean_and_sd(model.measured[name], name) for name in measured], (-1, 2)).T
-    root = sd[:, None] * np.linalg.cholesky(model._correlation_matrix())
-    x, y = readings, np.array([model.start.get(name, 1.0) for name in unknown])
+    """Move the measurements as little as their uncertainties allow, until every equation holds.
 
-    iterations, moved = 0, True
-    while moved:
-        iterations += 1
-        point = {**model.constants, **dict(zip(variables, [*x, *y]))}
-        residual, jacobian = np.zeros(len(model._parsed)), np.zeros((len(model._parsed), len(variables)))
-        for row, equation in enumerate(model._parsed):
-            residual[row], slopes = equation.linearize(point, variables)
-            jacobian[row, [variables[name] for name in slopes]] = list(slopes.values())
-        if iterations > _MAX_ITERATIONS or not np.isfinite(jacobian).all() or not np.isfinite(residual).all():
-            raise SolverError("The reconciliation did not converge. Give start= values for the unknowns.")
-        by_measured, by_unknown = np.hsplit(jacobian, [len(measured)])
-        misfit = residual + by_measured @ (readings - x)
-        checks = linalg.null_space(by_unknown.T).T  # the combinations of equations that hold no unknown
-        inverse = linalg.pinv(checks @ by_measured @ root, atol=_NEGLIGIBLE)
-        shift = -inverse @ checks @ misfit
-        new_x = readings + root @ shift
-        step_y = -linalg.pinv(by_unknown) @ (misfit + by_measured @ root @ shift)
-        moved = not np.allclose([*new_x, *(y + step_y)], [*x, *y], rtol=_NEGLIGIBLE, atol=_NEGLIGIBLE)
-        x, y = new_x, y + step_y
-    for equation, left_over in zip(model._parsed, residual):
-        if abs(left_over) > 1e-7 * (1 + np.abs([*x, *y]).max(initial=0)):
-            raise InputError(f"The constants contradict each other in {equation.text!r}.")
+    A prior enters by its mean and sd. Nonlinear equations give a local minimum and first-order errors.
+    An inequality that binds counts as an equation, with a warning.
+    """
+    if not isinstance(model, BalanceModel):
+        raise InputError(f"reconcile needs a BalanceModel(equations, data), not a {type(model).__name__}.")
+    problem = Problem(model)
+    with np.errstate(all="ignore"):  # a trial step may leave an equation's domain; the search checks
+        solution = search(problem)
+    if solution.binding:
+        _warn(
+            f"The result lies on the limit of {problem.quote(solution.binding)}. The sds and the tests "
+            "treat a limit that binds as an exact equation, so they are approximate."
+        )
+    propagation = solution.tangent.propagation()
+    sd, removed_sd = np.zeros((2, len(problem.columns)))
+    for columns, kept, removed in propagation.blocks():
+        sd[columns] = np.sqrt(np.einsum("ij,ij->j", kept, kept))
+        removed_sd[columns] = np.sqrt(np.einsum("ij,ij->j", removed, removed))
+    sd[sd < 1e-14 * removed_sd] = 0  # fixed by constants, up to rounding
 
-    projection = inverse @ checks @ by_measured @ root
-    spread = root - root @ projection
-    spread = np.vstack([spread, -linalg.pinv(by_unknown) @ by_measured @ spread])
-    adjustment_sd = np.linalg.norm(root @ projection, axis=1)
-    redundant = np.linalg.norm(checks @ by_measured, axis=0) > _NEGLIGIBLE
-    lost = np.linalg.norm(linalg.null_space(by_unknown), axis=1) > _NEGLIGIBLE
-    status = pd.Series("constant", model.names)
-    status[measured] = np.where(redundant, "redundant", "nonredundant")
-    status[unknown] = np.where(lost, "unobservable", "observable")
+    names, measured = list(problem.columns), list(model.measured)
+    status = pd.Series(solution.tangent.status(), names, dtype=str).reindex(
+        model.names, fill_value="constant"
+    )
     known = status != "unobservable"
-    spread_by_name = pd.DataFrame(spread, list(variables)).reindex(model.names, fill_value=0.0).where(known)
-    cov = spread_by_name @ spread_by_name.T
+    adjustment_sd = np.where(status[measured] == "redundant", removed_sd[: len(measured)], np.nan)
     return Reconciliation(
         model=model,
-        values=pd.Series(point).reindex(model.names).where(known),
-        std=pd.Series(np.sqrt(np.diag(cov)), model.names),
+        values=pd.Series(problem.values(solution.point), model.names, dtype=float).where(known),
+        std=pd.Series(sd, names).reindex(model.names, fill_value=0.0).where(known),
         status=status,
-        cov=cov,
-        z=pd.Series((readings - x) / np.where(redundant, adjustment_sd, np.nan), measured),
-        leverage=pd.Series(np.sum(spread[: len(measured)] ** 2, axis=1) / sd**2, measured),
-        chi2=float(shift @ shift),
-        dof=round(np.trace(projection)),
-        iterations=iterations,
+        z=pd.Series(-(problem.root @ solution.shift) / adjustment_sd + 0.0, measured),
+        leverage=pd.Series((sd[: len(measured)] / problem.sd) ** 2, measured),
+        chi2=float(solution.shift @ solution.shift),
+        dof=solution.tangent.dof,
+        iterations=solution.passes,
+        _propagation=propagation,
     )

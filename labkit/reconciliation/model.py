@@ -1,16 +1,23 @@
 """The equations that a system obeys, and what is known of their variables."""
 
+import difflib
+import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from labkit._checks import Array, as_number
 from labkit._report import Report
-from labkit.errors import InputError, _require_known
-from labkit.priors import Prior, _is_distribution, _Positive, _require_prior
-from labkit.reconciliation._parser import parse
+from labkit.errors import InputError, _require_known, _warn
+from labkit.priors import Prior, _is_distribution, _mean_and_sd, _Positive, _require_prior
+from labkit.reconciliation._parser import is_name, parse
+
+_MAX_SPELLING_CHECKS = 50  # each compares a name with all unknowns
 
 
 class _Flow(NamedTuple):
@@ -32,9 +39,11 @@ class BalanceModel(Report):
         correlations: Mapping[tuple[str, str], float] | None = None,
         start: Mapping[str, float] | None = None,
     ) -> None:
+        if not isinstance(equations, Iterable):
+            raise InputError(f'The equations are a list of texts such as ["a + b = c"], not {equations!r}.')
         self.equations = [equations] if isinstance(equations, str) else list(equations)
         self._parsed = [parse(text) for text in self.equations]
-        self.data = dict(data)
+        self.data = {_as_name(name): entry for name, entry in _as_dict(data, "data").items()}
         self.flows: list[_Flow] = []
         self.measured: dict[str, Prior] = {}
         self.constants: dict[str, float] = {}
@@ -53,13 +62,17 @@ class BalanceModel(Report):
         self.unknown = [
             name for name in self.names if name not in self.measured and name not in self.constants
         ]
+        if not self.names:
+            raise InputError("The model has no variables. Give it equations and data.")
         self.start = {
-            name: as_number(value, f"The start of {name!r}") for name, value in dict(start or {}).items()
+            _as_name(name): as_number(value, f"The start of {name!r}")
+            for name, value in _as_dict(start, "start").items()
         }
-        _require_known(self.start, self.names, "start")
-        self.correlations = dict(correlations or {})
+        _require_known(self.start, [*self.measured, *self.unknown], "start")
+        self.correlations = _checked_correlations(_as_dict(correlations, "correlations"), self.measured)
         if self.correlations:
-            self._correlation_matrix()
+            self._correlation_root()
+        self._warn_of_misspellings()
 
     @classmethod
     def from_flows(
@@ -71,7 +84,10 @@ class BalanceModel(Report):
         start: Mapping[str, float] | None = None,
     ) -> "BalanceModel":
         """Write each process's balance from (name, from, to), where None is the surroundings."""
-        listed = [_Flow(*flow) for flow in flows]
+        listed = [_as_flow(flow) for flow in flows]
+        for name, count in Counter(flow.name for flow in listed).items():
+            if count > 1:
+                raise InputError(f"{count} flows are called {name!r}. Give each its own name.")
         sides: dict[str, tuple[list[str], list[str]]] = {}
         for flow in listed:
             for process, side in ((flow.source, 1), (flow.target, 0)):
@@ -83,34 +99,125 @@ class BalanceModel(Report):
                     f"Process {process!r} needs a flow in and a flow out. For the surroundings, use None."
                 )
         balances = [f"{' + '.join(inflows)} = {' + '.join(outflows)}" for inflows, outflows in sides.values()]
-        model = cls([*balances, *equations], data, correlations, start)
+        extra = [equations] if isinstance(equations, str) else equations
+        model = cls([*balances, *extra], data, correlations, start)
         model.flows = listed
         return model
 
+    def _warn_of_misspellings(self) -> None:
+        """Data that no equation uses, beside an unknown of nearly the same name."""
+        used = {name for equation in self._parsed for name in equation.names}
+        unused = [name for name in self.data if name not in used][:_MAX_SPELLING_CHECKS]
+        lacking = {_skeleton(name): name for name in self.unknown if name not in self.data} if unused else {}
+        for name in unused:
+            for match in difflib.get_close_matches(_skeleton(name), lacking, n=1, cutoff=0.75):
+                _warn(
+                    f"{name!r} is in no equation, while {lacking[match]!r} has no data. "
+                    "If they are the same variable, spell them alike."
+                )
+
+    def _sparse_correlations(self) -> sparse.csr_array:
+        index = {name: position for position, name in enumerate(self.measured)}
+        entries = {(position, position): 1.0 for position in index.values()}
+        for (first, second), value in self.correlations.items():
+            entries[index[first], index[second]] = entries[index[second], index[first]] = value
+        places = np.array(list(entries), dtype=np.int32).reshape(-1, 2).T
+        return sparse.csr_array((list(entries.values()), tuple(places)), shape=(len(index), len(index)))
+
     def _correlation_matrix(self) -> Array:
         """Among the measured variables, in their order."""
-        index = {name: position for position, name in enumerate(self.measured)}
-        matrix = np.eye(len(index))
-        for pair, value in self.correlations.items():
-            _require_known(pair, index, "A correlation needs two measured variables")
-            row, column = (index[name] for name in pair)
-            matrix[row, column] = matrix[column, row] = as_number(value, f"The correlation of {pair}")
-        if np.linalg.eigvalsh(matrix).min(initial=1) <= 0 or (np.diag(matrix) != 1).any():
-            raise InputError(f"The correlations {self.correlations} cannot all hold at once.")
-        return matrix
+        return self._sparse_correlations().toarray()
+
+    def _correlation_root(self) -> sparse.csr_array:
+        """The Cholesky factor of that matrix, found for one group of correlated variables at a time."""
+        matrix = self._sparse_correlations()
+        if not self.correlations:
+            return matrix
+        root, groups = matrix.tolil(), connected_components(matrix)[1]
+        for group in np.flatnonzero(np.bincount(groups) > 1):
+            members = np.flatnonzero(groups == group)
+            block = matrix[members][:, members].toarray()
+            if np.linalg.eigvalsh(block)[0] < 1e-12:
+                names = ", ".join(np.array(list(self.measured))[members])
+                raise InputError(
+                    f"The correlations among {names} cannot all hold at once: their matrix is not "
+                    "positive definite. Weaken them, or give the pairs that are missing (they count as 0)."
+                )
+            root[np.ix_(members, members)] = np.linalg.cholesky(block)
+        return root.tocsr()
 
     def to_frame(self) -> pd.DataFrame:
         """What is known of each variable before reconciliation."""
         rows = dict.fromkeys(self.names, ("unknown", np.nan, np.nan))
         rows |= {name: ("constant", value, 0.0) for name, value in self.constants.items()}
-        rows |= {name: ("measured", prior.mean(), prior.std()) for name, prior in self.measured.items()}
+        rows |= {name: ("measured", *_moments(prior, name)) for name, prior in self.measured.items()}
         return pd.DataFrame.from_dict(rows, orient="index", columns=["kind", "value", "sd"])
 
     def plot(self, ax: Any = None) -> Any:
-        """The flowsheet, with the data."""
-        from labkit.plots.flowsheets import flowsheet
+        """The flowsheet, with the data. Without flows: which variable is in which equation."""
+        from labkit.plots.flowsheets import _structure, flowsheet
 
-        return flowsheet(self, ax=ax)
+        return flowsheet(self, ax=ax) if self.flows else _structure(self, ax)
 
     def _report(self) -> tuple[str, pd.DataFrame]:
         return f"{len(self.equations)} equations in {len(self.names)} variables", self.to_frame()
+
+
+def _moments(prior: Prior, name: str) -> tuple[float, float]:
+    try:
+        return _mean_and_sd(prior, name)
+    except InputError:  # a table may show a prior that least squares cannot use
+        return prior.mean(), prior.std()
+
+
+def _skeleton(name: str) -> str:
+    """A name without the differences that are easy to overlook."""
+    return name.casefold().replace("_", "").replace(" ", "").translate(str.maketrans("lo", "10"))
+
+
+def _as_dict(given: Any, what: str) -> dict[Any, Any]:
+    if given is not None and not isinstance(given, Mapping | pd.Series):
+        raise InputError(f"{what} must be a dict, not a {type(given).__name__}.")
+    return {} if given is None else dict(given)
+
+
+def _as_name(name: Any) -> str:
+    if not isinstance(name, str):
+        raise InputError(f"A variable's name must be text, not {name!r}.")
+    return unicodedata.normalize("NFC", name)  # as in the equations
+
+
+def _as_flow(flow: Any) -> _Flow:
+    parts = list(flow) if isinstance(flow, Iterable) and not isinstance(flow, str) else []
+    if len(parts) != 3 or not all(end is None or (isinstance(end, str) and end) for end in parts[1:]):
+        raise InputError(
+            f'A flow is (name, from, to), such as ("feed", None, "mixer"), where None is the surroundings. '
+            f"Got {flow!r}."
+        )
+    name, source, target = _as_name(parts[0]), parts[1], parts[2]
+    if not is_name(name):
+        raise InputError(f"The flow name {name!r} must be letters, digits and _, and not start with a digit.")
+    if source == target:
+        raise InputError(f"Flow {name!r} starts and ends at the same place, so it is in no balance.")
+    return _Flow(name, source, target)
+
+
+def _checked_correlations(
+    given: dict[Any, Any], measured: Mapping[str, Prior]
+) -> dict[tuple[str, str], float]:
+    checked: dict[tuple[str, str], float] = {}
+    for pair, entry in given.items():
+        if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
+            raise InputError(
+                f'A correlation joins two different names, as in {{("a", "b"): 0.5}}, not {pair!r}.'
+            )
+        first, second = map(_as_name, pair)
+        if first not in measured or second not in measured:
+            _require_known((first, second), measured, "A correlation needs two measured variables")
+        value = as_number(entry, f"The correlation of {pair}")
+        if not -1 < value < 1:
+            raise InputError(f"The correlation of {pair} must lie strictly between -1 and 1, not {value:g}.")
+        if checked.get((second, first), value) != value:
+            raise InputError(f"The correlation of {pair} is given twice, with different values.")
+        checked[first, second] = value
+    return checked

@@ -1,0 +1,89 @@
+"""First guesses of the unknowns, in whatever units the model uses."""
+
+import heapq
+from collections import defaultdict
+
+import numpy as np
+
+from labkit._checks import Array
+from labkit.reconciliation._equations import Equation
+from labkit.reconciliation._problem import Problem
+
+_NEWTON_STEPS = 60
+
+
+def first_guess(problem: Problem, generator: np.random.Generator, spread: float) -> Array:
+    """Work outwards from the data: solve for an equation's last unknown, or else guess one's size.
+
+    Guesses are scattered by `spread`, since equal ones would make a mixer's balances look dependent.
+    """
+    model = problem.model
+    scatter = np.exp(spread * generator.normal(size=len(problem.unknown)))
+    values = problem.values(np.concatenate([problem.readings, scatter])) | model.start
+    missing = set(model.unknown) - set(model.start)
+    equations = [equation for equation in problem.equations if not equation.is_inequality]
+    open_names = [[name for name in equation.names if name in missing] for equation in equations]
+    occurrences = defaultdict(list)
+    for index, names in enumerate(open_names):
+        for name in names:
+            occurrences[name].append(index)
+
+    def priority(index: int) -> tuple[bool, bool, bool, int, int]:
+        equation, names = equations[index], open_names[index]
+        has_no_data = len(names) == len(equation.names)
+        return len(names) > 1, has_no_data, not equation.is_linear(names), len(names), index
+
+    queue = sorted(map(priority, range(len(equations))))
+    while queue:
+        *_, count, index = heapq.heappop(queue)
+        equation, names = equations[index], open_names[index]
+        if not names or count != len(names):
+            continue
+        root = _solve_for(equation, names[0], values) if count == 1 else None
+        guesses = {names[0]: root} if root else _guess_sizes(equation, names, values)
+        values |= guesses
+        touched = {other for name in guesses for other in occurrences[name]}
+        for other in touched:
+            open_names[other] = [name for name in open_names[other] if name not in guesses]
+            heapq.heappush(queue, priority(other))
+    return np.array([values[name] for name in problem.columns])
+
+
+def typical_changes(problem: Problem, point: Array) -> Array:
+    """The sd of a measurement; for an unknown, the least change that rivals the rest of an equation."""
+    scale = np.concatenate([problem.sd, np.full(len(problem.unknown), np.inf)])
+    expansion = problem.expand(point)
+    for index in np.flatnonzero(~problem.is_inequality):
+        row = expansion.slopes[index]
+        noise = sum(abs(slope) * scale[column] for column, slope in row.items() if column in problem.measured)
+        size = expansion.sizes[index] + noise
+        for column, slope in row.items():
+            if column in problem.unknown and size / abs(slope) > 0:
+                scale[column] = min(scale[column], size / abs(slope))
+    return np.where(np.isfinite(scale), scale, np.where(point == 0, 1, np.abs(point)))
+
+
+def _solve_for(equation: Equation, name: str, values: dict[str, float]) -> float | None:
+    """A root by Newton's method. None if there is none, or it is zero and so says nothing of size."""
+    trial = {other: values[other] for other in equation.names}
+    step = 0.0
+    for _ in range(_NEWTON_STEPS):
+        residual, slopes = equation.linearize(trial, (name,))
+        if not np.isfinite(residual + slopes[name]) or slopes[name] == 0:
+            step /= 2
+            trial[name] -= step
+        elif abs(residual) <= 1e-9 * equation.size(trial):
+            return trial[name] if abs(slopes[name] * trial[name]) > 1e-14 * equation.size(trial) else None
+        else:
+            step = -residual / slopes[name]
+            trial[name] += step
+    return None
+
+
+def _guess_sizes(equation: Equation, names: list[str], values: dict[str, float]) -> dict[str, float]:
+    """Let the unknown terms share the size of the known ones. One is left open, to be solved for."""
+    trial = {name: values[name] for name in equation.names}
+    slopes = equation.linearize(trial, set(names))[1]
+    share = np.float64(equation.size(trial | dict.fromkeys(names, 0.0))) / len(names)
+    guesses = {name: values[name] * share / abs(slopes[name]) for name in names[:-1] or names}
+    return {name: guess if 0 < guess < np.inf else values[name] for name, guess in guesses.items()}

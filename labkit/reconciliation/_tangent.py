@@ -1,0 +1,113 @@
+"""The reconciliation of linear or linearized equations: classification, solution and errors."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import SuperLU, splu
+
+from labkit._checks import Array
+from labkit.reconciliation._elimination import Elimination, Row, as_matrix, subtract
+from labkit.reconciliation._problem import Expansion, Mask, Problem
+
+_ROUNDING = 1e-12
+_BLOCK = 64  # variables whose errors are propagated together
+
+
+def _factor_gram(checks: sparse.csr_array) -> SuperLU:
+    gram = sparse.csc_array(checks @ checks.T)
+    return splu(gram, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+
+@dataclass(frozen=True)
+class Propagation:
+    """How results depend on e, the independent errors of unit variance behind the readings."""
+
+    root: sparse.csr_array  # the readings' errors are root e
+    checks: sparse.csr_array  # reconciliation removes the part of e in this row space
+    by_measured: sparse.csr_array  # by_unknown dy + by_measured dx = 0 gives the calculated unknowns
+    by_unknown: sparse.csr_array
+    calculated: list[int]
+
+    def blocks(self) -> Iterator[tuple[list[int], Array, Array]]:
+        """Some variables, with a column each of the error that is kept and the error that is removed."""
+        gram = _factor_gram(self.checks)
+        for columns, errors in self._errors():
+            removed = self.checks.T @ gram.solve(self.checks @ errors)
+            # Subtracting errors rather than variances keeps the digits of a very rough meter's result.
+            yield columns, errors - removed, removed
+
+    def _errors(self) -> Iterator[tuple[list[int], Array]]:
+        measured = range(self.root.shape[0])
+        for first in measured[::_BLOCK]:
+            block = slice(first, first + _BLOCK)
+            yield list(measured[block]), self.root[block].T.toarray(order="C")
+        if self.calculated:
+            recipes = splu(self.by_unknown.T, permc_spec="NATURAL", diag_pivot_thresh=0)
+            whitened = (self.by_measured @ self.root).T
+            for first in range(0, len(self.calculated), _BLOCK):
+                columns = self.calculated[first : first + _BLOCK]
+                yield columns, -(whitened @ recipes.solve(np.eye(len(self.calculated), len(columns), -first)))
+
+
+class Tangent:
+    """Chosen equations at one point, sorted into recipes for unknowns, checks and repetitions."""
+
+    def __init__(self, problem: Problem, expansion: Expansion, chosen: Mask, scale: Array) -> None:
+        self._problem = problem
+        rows = [row if is_chosen else {} for row, is_chosen in zip(expansion.slopes, chosen)]
+        self._reduced = Elimination(rows, scale)
+        self._recipes = self._reduced.sweep(problem.unknown)
+        self._checks = list(self._reduced.sweep(problem.measured))
+        self._residuals = self._reduced.apply(np.where(chosen, expansion.residuals, 0))
+        self._sizes = np.where(chosen, expansion.sizes, 0)
+        self.dof = len(self._checks)
+
+    def contradiction(self) -> list[int]:
+        """Equations that add up to a false statement about constants, if there are any."""
+        rounding = _ROUNDING * self._reduced.apply(self._sizes, as_bound=True)
+        for index in sorted(self._reduced.remaining):
+            if abs(self._residuals[index]) > rounding[index]:
+                return list(self._reduced.trace({index: 1.0}))
+        return []
+
+    def solve(self, point: Array) -> tuple[Array, Array, Row]:
+        """The step from `point` to the solution, its adjustments as e, and each equation's multiplier."""
+        problem, rows = self._problem, self._reduced.rows
+        checks = as_matrix([rows[index] for index in self._checks], len(problem.measured))
+        whitened = checks @ problem.root
+        gram = _factor_gram(whitened)
+        back = problem.readings - point[: len(problem.measured)]
+        misfit = self._residuals[self._checks] + checks @ back
+        multipliers = gram.solve(misfit)
+        multipliers += gram.solve(misfit - whitened @ (whitened.T @ multipliers))  # undoes rounding
+        shift = -(whitened.T @ multipliers)
+        step = np.concatenate([back + problem.root @ shift, np.zeros(len(problem.unknown))])
+        for index, pivot in reversed(self._recipes.items()):
+            rest = sum(entry * step[column] for column, entry in rows[index].items())
+            step[pivot] = -(self._residuals[index] + rest) / rows[index][pivot]
+        return step, shift, self._reduced.trace(dict(zip(self._checks, multipliers.tolist())))
+
+    def status(self) -> list[str]:
+        rows, unknown = self._reduced.rows, self._problem.unknown
+        checked = {column for index in self._checks for column in rows[index]}
+        free_parts = {
+            column: {column: 1.0} for column in unknown
+        }  # its dependence on unknowns without recipe
+        for index, pivot in reversed(self._recipes.items()):
+            free_parts[pivot] = {}
+            for column, entry in rows[index].items():
+                if column in unknown and column != pivot:
+                    subtract(free_parts[pivot], entry / rows[index][pivot], free_parts[column])
+        return [
+            *("redundant" if column in checked else "nonredundant" for column in self._problem.measured),
+            *("unobservable" if free_parts[column] else "observable" for column in unknown),
+        ]
+
+    def propagation(self) -> Propagation:
+        problem, rows = self._problem, self._reduced.rows
+        count, calculated = len(problem.measured), list(self._recipes.values())
+        checks = as_matrix([rows[index] for index in self._checks], count) @ problem.root
+        recipes = as_matrix([rows[index] for index in self._recipes], len(problem.columns))
+        return Propagation(problem.root, checks, recipes[:, :count], recipes[:, calculated], calculated)

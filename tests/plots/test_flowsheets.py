@@ -1,0 +1,62 @@
+from itertools import combinations
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import labkit as lk
+from labkit.plots import flowsheet
+from labkit.plots.style import ALERT
+from labkit.priors import normal
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def random_plant(seed):
+    rng, edges = np.random.default_rng(seed), []
+    for _ in range(5):
+        path = [None, *(f"unit {i}" for i in rng.permutation(7)[: rng.integers(1, 5)]), None]
+        edges += zip(path, path[1:])
+    flows = [(f"f{i}", *edge) for i, edge in enumerate(edges)]
+    return lk.BalanceModel.from_flows(flows, {name: normal(123, 4) for name, *_ in flows})
+
+
+def tank(data):
+    return lk.BalanceModel.from_flows([("a", None, "$tank_$"), ("b", "$tank_$", None)], data)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_label_covers_another(seed):
+    model = random_plant(seed)
+    ax = model.plot()
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts if text.get_text()]
+    assert len(boxes) == len(model.flows) + len(model.equations)
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize(
+    ("entry", "label"),
+    [(normal(12.345, 0.5), "12.35 ± 0.50"), (normal(2e-9, 3e-10), "(2.00 ± 0.30)e-9"), (7, "7")],
+)
+def test_values_and_suspects(entry, label):
+    ax = flowsheet(lk.reconcile(tank({"a": entry})), suspects="b")
+    ax.figure.draw_without_rendering()
+    assert [text.get_text() for text in ax.texts if text.get_color() == ALERT] == [f"b\n{label}"]
+
+
+def test_a_misspelt_suspect_is_refused():
+    with pytest.raises(lk.InputError, match="suspects: 'c'"):
+        flowsheet(tank({}), suspects=["c"])
+
+
+def test_a_model_without_flows_has_other_pictures():
+    model = lk.BalanceModel(["a = b"], {"a": normal(10, 1), "b": normal(15, 2)})
+    assert model.plot().lines[0].get_xydata().tolist() == [[0, 1], [1, 1]]
+    assert list(lk.reconcile(model).plot().containers[1][0].get_xdata()) == pytest.approx([1, -2])
+    with pytest.raises(lk.InputError, match="from_flows"):
+        flowsheet(model)
