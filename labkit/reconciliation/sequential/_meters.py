@@ -1,0 +1,65 @@
+"""What a model's balances can say about its meters."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from labkit._checks import Array, as_number
+from labkit.errors import InputError, _require_known, _warn
+from labkit.priors import _mean_and_sd
+from labkit.reconciliation.least_squares import reconcile
+from labkit.reconciliation.model import BalanceModel
+
+PerMeter: TypeAlias = float | Mapping[str, float] | pd.Series
+
+
+class Meters:
+    """The measured variables. `weights` is the paper's W, with each meter in units of its own sd."""
+
+    def __init__(self, model: BalanceModel) -> None:
+        if not isinstance(model, BalanceModel):
+            raise InputError(f"The test needs a BalanceModel(equations, data), not a {type(model).__name__}.")
+        result = reconcile(model)
+        if not result.dof:
+            raise InputError("No reading can be checked against the others. Add a meter or a balance.")
+        variables = {*model.measured, *model.unknown}
+        if not all(equation.is_inequality or equation.is_linear(variables) for equation in model._parsed):
+            _warn("The equations are linearized at the reconciled values, so this test is approximate.")
+        self.names = list(model.measured)
+        self.readings, self.sd = np.array([_mean_and_sd(model.measured[n], n) for n in self.names]).T
+        self.balanced = result.values[self.names].to_numpy()
+        self.checked = (result.status[self.names] == "redundant").to_numpy()
+        self.correlation = model._correlation_matrix()
+        kept = result.cov.loc[self.names, self.names].to_numpy() / np.outer(self.sd, self.sd)
+        inverse = np.linalg.inv(self.correlation)
+        # W = Q⁻¹ V Q⁻¹ (eq. A.14), where V is the covariance of the adjustments
+        self.weights = inverse @ (self.correlation - kept) @ inverse * np.outer(self.checked, self.checked)
+
+    def evidence(self, readings: Array) -> Array:
+        """W y. Any balanced values may be subtracted first, which takes care of the constants."""
+        return self.weights @ ((readings - self.balanced) / self.sd)
+
+    def each(self, given: PerMeter, what: str) -> Array:
+        """One number for each meter, from a mapping or from one number for all."""
+        if not isinstance(given, Mapping | pd.Series):
+            return np.full(len(self.names), as_number(given, f"{what}, unless it is a dict by meter,"))
+        _require_known(given.keys(), self.names, what)
+        missing = [name for name in self.names if name not in given]
+        if missing:
+            raise InputError(f"{what} needs a value for every meter, and lacks {', '.join(missing)}.")
+        return np.array([as_number(given[name], f"{what} of {name!r}") for name in self.names])
+
+    def magnitudes(self, given: PerMeter) -> Array:
+        """Sizes of gross errors, in sds."""
+        sizes = self.each(given, "magnitudes")
+        self.require(sizes != 0, "A gross error's magnitude cannot be zero")
+        return sizes / self.sd
+
+    def require(self, holds: Any, rule: str) -> None:
+        if not holds.all():
+            raise InputError(f"{rule}. Check {', '.join(self.named(~holds)[:10])}.")
+
+    def named(self, mask: Any) -> tuple[str, ...]:
+        return tuple(self.names[index] for index in np.flatnonzero(mask))

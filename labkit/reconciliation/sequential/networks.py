@@ -1,0 +1,42 @@
+"""Two made-up flow networks to simulate."""
+
+from collections import Counter
+from itertools import pairwise
+
+from labkit.errors import _require_known
+from labkit.priors import normal
+from labkit.reconciliation.model import BalanceModel
+
+# Tonnes an hour along routes that start and end outside ("-") or close on themselves, so they balance.
+_ROUTES = {
+    "small": {"- A B C D -": 70, "A B C A": 40, "- A B D -": 30},
+    "large": {
+        "- A B C D -": 60,
+        "- E F G H -": 40,
+        "- I J K L -": 50,
+        "- A F K H -": 30,
+        "- E J G D -": 35,
+        "- I F G H -": 25,
+        "- A B G H -": 20,
+        "- A B -": 15,
+        "- K L -": 45,
+        "A B C A": 40,
+        "E F G E": 30,
+        "J K L J": 25,
+    },
+}
+
+
+def example_plant(size: str = "small") -> BalanceModel:
+    """A made-up plant with 7 ("small") or 28 ("large") meters, which read their true flows.
+
+    Each meter's sd is 1 t/h plus 1% of its flow.
+    """
+    _require_known([str(size)], _ROUTES, "size")
+    pipes: Counter[tuple[str | None, str | None]] = Counter()
+    for route, amount in _ROUTES[size].items():
+        for pipe in pairwise(None if stop == "-" else stop for stop in route.split()):
+            pipes[pipe] += amount
+    names = [f"f{number}" for number in range(1, len(pipes) + 1)]
+    data = {name: normal(flow, 1 + flow / 100) for name, flow in zip(names, pipes.values())}
+    return BalanceModel.from_flows([(name, *pipe) for name, pipe in zip(names, pipes)], data)
