@@ -1,0 +1,121 @@
+"""The nearest point that obeys linear rules, for many records at once. The first axis is the record."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize
+
+from labkit._checks import Array
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Rules:
+    """A x = b, or A x ≤ b in the rows marked as inequalities."""
+
+    A: Array
+    b: Array
+    inequality: Mask
+
+    def broken(self, x: Array, original: Array) -> Mask:
+        excess = x @ self.A.T - self.b
+        allowed = (1e-9 * np.abs(x) + 1e-11 * np.abs(original)) @ np.abs(self.A).T
+        return ~(np.where(self.inequality, excess, np.abs(excess)) <= allowed)
+
+    def maximize(self, gain: Array, record: Array, free: Mask, lowest: float | None) -> float | None:
+        """The largest gain·x over the free cells of one record, or None if no x obeys the rules."""
+        unit = 1e-4 * np.abs(record).max() or 1.0  # linprog's tolerance is absolute
+        bounds = [(lowest, None) if movable else (x, x) for x, movable in zip(record / unit, free)]
+        upper, b = self.inequality, self.b / unit
+        sides = self.A[upper], b[upper], self.A[~upper], b[~upper]
+        found = optimize.linprog(-gain, *sides, bounds, options={"primal_feasibility_tolerance": 1e-9})
+        if found.status == 2:
+            return None
+        return float(-found.fun * unit) if found.success else np.inf
+
+
+def nearest_quadratic(rules: Rules, centre: Array, scale: Array, common: Array) -> tuple[Array, Array]:
+    """Minimize ½|u|² with x = centre + scale·(u + common·Σu). Gives x and the multipliers.
+
+    Zero `scale` fixes a cell. Where the rules cannot be met, x breaks them.
+    """
+    B = rules.A * scale[:, None, :]
+    B = B + np.sum(B * common[:, None, :], axis=2, keepdims=True) * (scale != 0)[:, None, :]
+    length = np.linalg.norm(B, axis=2)
+    length[length == 0] = np.inf  # no free cell can help this rule
+    room = (rules.b - centre @ rules.A.T) / length
+    slack = 1e-13 * (np.abs(centre) @ np.abs(rules.A).T + np.abs(rules.b)) / length
+    u, multipliers = _shortest(B / length[:, :, None], room, slack, rules.inequality)
+    x = centre + scale * (u + common * u.sum(axis=1, keepdims=True))
+    rounding = 1e-13 * (np.abs(centre) + np.abs(scale) * np.abs(u).max(axis=1, keepdims=True))
+    return np.where(np.abs(x) <= rounding, 0.0, x), multipliers / length
+
+
+def _shortest(B: Array, room: Array, slack: Array, inequality: Mask) -> tuple[Array, Array]:
+    """The shortest u with B u ≤ room: guess the binding rules, solve, and check the KKT conditions."""
+    u, multipliers = np.zeros((len(B), B.shape[2])), np.zeros(room.shape)
+    binding, todo = ~inequality | (room < -slack), np.arange(len(B))
+    for _ in range(8):
+        rows, held = B[todo], binding[todo]
+        inverse = np.linalg.pinv(rows * held[:, :, None], 1e-13)
+        step = np.einsum("njk,nk->nj", inverse, room[todo] * held)
+        alpha = -np.einsum("njk,nj->nk", inverse, step) * held
+        u[todo], multipliers[todo] = step, alpha
+        excess = np.einsum("nkj,nj->nk", rows, step) - room[todo]
+        allowed = slack[todo] + 1e-13 * np.abs(step).max(axis=1, keepdims=True)
+        broken, pulling = np.where(held, np.abs(excess), excess) > allowed, inequality & (alpha < 0)
+        binding[todo] = (held | broken) & ~pulling
+        todo = todo[(broken | pulling).any(axis=1)]
+        if not len(todo):
+            break
+    for record in todo:  # guessing can cycle; Lawson and Hanson's least-distance method cannot
+        sides = np.vstack([np.eye(len(inequality)), -np.eye(len(inequality))[~inequality]])
+        need = -sides @ room[record] - np.abs(sides) @ slack[record]
+        size = np.abs(need).max()
+        system = np.vstack([-(sides @ B[record]).T, need / size])
+        y, gap = optimize.nnls(system, np.eye(len(system))[-1], maxiter=100 * len(sides))
+        if gap > 1e-10:
+            multipliers[record] = sides.T @ y * size / gap**2
+            held = ~inequality | (multipliers[record] > 0)
+            u[record] = np.linalg.lstsq(B[record, held], room[record, held], rcond=1e-13)[0]
+    return u, multipliers
+
+
+def nearest_kl(rules: Rules, original: Array, free: Mask) -> tuple[Array, Array]:
+    """Minimize the Kullback–Leibler divergence. A record that does not settle is NaN."""
+    x, multipliers = _newton(rules, original, free)
+    # Where the rules force a value to zero its multiplier is infinite, so take such values out.
+    for record in np.flatnonzero(rules.broken(x, original).any(axis=1)):
+        start, movable = original[record].copy(), free[record].copy()
+        for cell in np.flatnonzero(movable):
+            largest = rules.maximize(np.eye(len(start))[cell], start, movable, lowest=0)
+            if largest is None:
+                break
+            if largest <= 1e-13 * np.abs(start).max():
+                start[cell], movable[cell] = 0, False
+        if (movable != free[record]).any():
+            x[[record]], multipliers[[record]] = _newton(rules, start[None], movable[None])
+    return x, multipliers
+
+
+def _newton(rules: Rules, original: Array, free: Mask) -> tuple[Array, Array]:
+    found, multipliers = np.full(original.shape, np.nan), np.zeros((len(original), len(rules.b)))
+    log_factor, todo = np.zeros(original.shape), np.arange(len(original))
+    for _ in range(100):
+        start, logs, movable = original[todo], log_factor[todo], free[todo]
+        x = start * np.exp(logs)
+        # Near x the divergence is a sum of squares with weights 1/x.
+        target, alpha = nearest_quadratic(rules, x * (1 - logs), np.sqrt(x * movable), np.zeros(x.shape))
+        settled = np.all(np.abs(target - x) <= 1e-9 * np.abs(x) + 1e-12 * np.abs(start), axis=1)
+        target[movable & (target < 1e-12 * start)] = 0
+        found[todo[settled]], multipliers[todo] = target[settled], alpha
+        step = -(alpha @ rules.A) * movable - logs
+        alive = movable & (x > 1e-13 * start)  # a value on its way to zero must not hold up the others
+        damping = np.abs(step * alive).max(axis=1, keepdims=True).clip(1)
+        log_factor[todo] += (step / damping).clip(-1, 1)
+        todo = todo[~settled]
+        if not len(todo):
+            break
+    return found, multipliers

@@ -1,0 +1,192 @@
+"""The smallest change that makes a record obey linear rules (Pannekoek and Zhang 2012)."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from labkit._checks import Array, as_floats
+from labkit.errors import InputError, SolverError, _require_known
+from labkit.reconciliation._equations import Equation, Node
+from labkit.reconciliation._nearest import Mask, Rules, nearest_kl, nearest_quadratic
+from labkit.reconciliation._parser import parse
+
+_BLOCK = 2_000_000  # numbers in the stacked rule matrices of one batch
+
+
+def adjust(
+    rules: Iterable[str],
+    records: Any,
+    fixed: Any = (),
+    method: str = "wls",
+    weights: Any = None,
+    donor: Any = None,
+    *,
+    multipliers: bool = False,
+) -> Any:
+    """Change the records as little as possible, so that they obey linear equations and inequalities.
+
+    A dict or Series gives a Series, a DataFrame a DataFrame. `fixed` lists names, or marks cells True.
+    The methods are "ls", "wls" (`weights` default to 1/|value|), "kl", and "ratio", which needs the
+    `donor`. Weights, donors and marks are one dict for all records, or a DataFrame with their index.
+    With `multipliers=True` the result is a pair: the records, and each rule's Lagrange multiplier.
+    """
+    _require_known([method], ["ls", "wls", "kl", "ratio"], "method")
+    if weights is not None and method != "wls":
+        raise InputError(f'weights= belongs to method="wls", not to {method!r}.')
+    if (donor is None) == (method == "ratio"):
+        raise InputError('method="ratio" and donor=, the record that gave the imputed values, go together.')
+    equations = [parse(text) for text in ([rules] if isinstance(rules, str) else rules)]
+    table = _as_table(records, "records", pd.RangeIndex(1))
+    names = list(dict.fromkeys(name for equation in equations for name in equation.names))
+    if not names:
+        raise InputError('Give at least one rule with a variable in it, such as "costs >= 0".')
+    _require_known(names, table.columns, "A rule names a variable that the records lack")
+    if donor is not None:
+        names += [name for name in _as_table(donor, "donor", table.index) if name not in names]
+        _require_known(names, table.columns, "donor")
+    cells = table[names]
+    x0, free = _numbers(cells, "records", cells), _free_cells(fixed, table, names)
+    _refuse_cells(~np.isfinite(x0), cells, "is missing or infinite. Impute a value first")
+    if method != "ls" and weights is None:
+        free &= x0 != 0
+    if method == "kl":
+        _refuse_cells(free & (x0 < 0), cells, 'is negative, which "kl" cannot adjust. Fix it, or use "wls"')
+    centre, scale, common = _distance(method, cells, x0, free, weights, donor)
+
+    system = _linear_rules(equations, names)
+    x, alpha = x0.copy(), np.zeros((len(x0), len(equations)))
+    todo = np.flatnonzero(system.broken(x0, x0).any(axis=1) | (method == "ratio"))
+    batch = max(1, _BLOCK // system.A.size)
+    for rows in (todo[first : first + batch] for first in range(0, len(todo), batch)):
+        if method == "kl":
+            x[rows], alpha[rows] = nearest_kl(system, x0[rows], free[rows])
+        else:
+            x[rows], alpha[rows] = nearest_quadratic(system, centre[rows], scale[rows], common[rows])
+    failed = np.flatnonzero(system.broken(x, x0).any(axis=1))
+    if len(failed):
+        _explain_failure(equations, system, x0[failed[0]], free[failed[0]], method, table.index[failed])
+
+    adjusted = table.copy()
+    adjusted[names] = x
+    prices = pd.DataFrame(alpha + 0.0, table.index, [equation.text for equation in equations])
+    if not isinstance(records, pd.DataFrame):
+        adjusted, prices = adjusted.iloc[0].rename(None), prices.iloc[0].rename(None)
+    return (adjusted, prices) if multipliers else adjusted
+
+
+def _distance(
+    method: str, cells: pd.DataFrame, x0: Array, free: Mask, weights: Any, donor: Any
+) -> tuple[Array, Array, Array]:
+    """The centre, scale and common part that turn the method's loss into ½|u|²."""
+    if method == "ratio":
+        given = _numbers(donor, "donor", cells)
+        _refuse_cells(~free & (x0 != 0) & ~np.isfinite(given), cells, "is fixed, so it needs a donor value")
+        anchor = ~free & np.isfinite(given) & (given != 0)
+        anchors, movable = anchor.sum(axis=1, keepdims=True), free.sum(axis=1, keepdims=True)
+        if not anchors.all():
+            raise InputError(
+                f'"ratio" needs a fixed value whose donor value is not zero. Record '
+                f"{cells.index[anchors.argmin()]} has none."
+            )
+        mean_ratio = np.sum(x0 / np.where(anchor, given, np.inf), axis=1, keepdims=True) / anchors
+        # Moving all free ratios together also moves their mean, so it costs less than moving one.
+        common = (np.sqrt(1 + movable / anchors) - 1) / movable.clip(1)
+        return np.where(free, mean_ratio * x0, x0), x0 * free, common * free
+    if weights is None:
+        variance = np.ones(x0.shape) if method == "ls" else np.abs(x0)
+    else:
+        given = _numbers(weights, "weights", cells)
+        _refuse_cells(free & ~(np.isfinite(given) & (given > 0)), cells, "needs a finite weight above zero")
+        variance = 1 / np.where(free, given, 1)
+    return x0, np.sqrt(variance) * free, np.zeros(x0.shape)
+
+
+def _as_table(given: Any, what: str, index: pd.Index) -> pd.DataFrame:
+    if isinstance(given, Mapping | pd.Series):
+        if any(np.ndim(value) for _, value in given.items()):
+            raise InputError(f"{what}: a dict holds one value for each name. For many, use a DataFrame.")
+        given = pd.DataFrame(dict(given), index)
+    if not isinstance(given, pd.DataFrame):
+        raise InputError(f"{what} must be a dict, a Series or a DataFrame, not a {type(given).__name__}.")
+    if given.columns.has_duplicates:
+        raise InputError(f"{what}: the column {given.columns[given.columns.duplicated()][0]!r} occurs twice.")
+    return given
+
+
+def _numbers(given: Any, what: str, cells: pd.DataFrame) -> Array:
+    """One number for each cell, NaN in a column that is not given."""
+    table = _as_table(given, what, cells.index)
+    if not table.index.equals(cells.index):
+        raise InputError(f"{what} must have the same index as the records, in the same order.")
+    table = table.reindex(columns=cells.columns)
+    return np.column_stack([as_floats(table[name], f"{name!r} in {what}") for name in table])
+
+
+def _free_cells(fixed: Any, table: pd.DataFrame, names: list[str]) -> Mask:
+    if not isinstance(fixed, Mapping | pd.Series | pd.DataFrame):
+        fixed = dict.fromkeys([fixed] if isinstance(fixed, str) else () if fixed is None else fixed, True)
+    marks = _as_table(fixed, "fixed", table.index)
+    _require_known(marks.columns, table.columns, "fixed")
+    if not marks.isin([True, False]).all(axis=None):
+        raise InputError("fixed must be a list of names, or hold True or False for each cell.")
+    return np.asarray(_numbers(marks, "fixed", table[names]) != 1)
+
+
+def _refuse_cells(bad: Mask, cells: pd.DataFrame, problem: str) -> None:
+    if bad.any():
+        row, column = np.argwhere(bad)[0]
+        raise InputError(f"{cells.columns[column]!r} in record {cells.index[row]} {problem}.")
+
+
+def _degree(node: Node) -> int:
+    """0 for a constant, 1 for a linear expression, and more for anything else."""
+    if node[0] == "sum":
+        return max(_degree(term) for _, term in node[1])
+    if node[0] == "product":
+        return sum(map(_degree, node[1]))
+    if node[0] in ("power", "call"):
+        return 2 * sum(_degree(part) for part in node[1:] if isinstance(part, tuple))
+    return int(node[0] == "name")
+
+
+def _linear_rules(equations: list[Equation], names: list[str]) -> Rules:
+    origin, rows = dict.fromkeys(names, 0.0), []
+    for equation in equations:
+        with np.errstate(all="ignore"):
+            offset, slopes = equation.linearize(origin, origin)
+        rows.append([*(slopes.get(name, 0.0) for name in names), -offset])
+        if _degree(equation.tree) > 1 or not np.isfinite(rows[-1]).all():
+            raise InputError(
+                f"The rule {equation.text!r} is not linear with finite coefficients. "
+                "Write a ratio such as a / b <= 2 as a <= 2 * b."
+            )
+    matrix = np.array(rows, dtype=float)
+    return Rules(matrix[:, :-1], matrix[:, -1], np.array([equation.is_inequality for equation in equations]))
+
+
+def _explain_failure(
+    equations: list[Equation], rules: Rules, x0: Array, free: Mask, method: str, failed: pd.Index
+) -> NoReturn:
+    """Name the records, and for the first a set of conflicting rules from which none can be spared."""
+
+    def conflict(kept: Mask) -> bool:
+        some = Rules(rules.A[kept], rules.b[kept], rules.inequality[kept])
+        return some.maximize(np.zeros(len(x0)), x0, free, lowest=0 if method == "kl" else None) is None
+
+    listed = ", ".join(map(str, failed[:20])) + (f", … ({len(failed)} in all)" if len(failed) > 20 else "")
+    which = f"record{'s' if len(failed) > 1 else ''} {listed}"
+    kept = np.ones(len(equations), dtype=bool)
+    if not conflict(kept):
+        raise SolverError(f"The adjustment of {which} did not converge. Try another method or other units.")
+    for row in range(len(kept)):
+        kept[row] = False
+        kept[row] = not conflict(kept)
+    texts = ", ".join(repr(equation.text) for equation, used in zip(equations, kept) if used)
+    zeros = ' A zero stays zero, except under "ls" or given weights.' if np.any(~free & (x0 == 0)) else ""
+    signs = ' "kl" cannot make a value negative.' if method == "kl" else ""
+    raise InputError(
+        f"The rules cannot be met in {which}. In record {failed[0]}, no adjustment satisfies {texts}. "
+        f"Check these rules and the fixed values.{zeros}{signs}"
+    )
