@@ -1,0 +1,1 @@
+"""State estimation: the Kalman, ensemble and particle filters."""
