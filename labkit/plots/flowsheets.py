@@ -41,7 +41,7 @@ def flowsheet(
     (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
     width, height = right - left, top - bottom + 0.6
     ax = _axes_or_new(ax, (max(2.25 * width, 6), max(height, 2.8)))
-    inches = ax.bbox.size / ax.figure.dpi
+    inches = np.array(ax.bbox.size) / ax.figure.dpi
     zoom = min(1, inches[0] / width / 1.6, inches[1] / height / 0.75)  # for text in a small Axes
 
     centred: dict[str, Any] = {"ha": "center", "va": "center"}
@@ -52,14 +52,15 @@ def flowsheet(
         name = _plain(textwrap.fill(process, 10, break_long_words=False))
         text = ax.text(x, y, name, bbox=box, zorder=4, fontsize=zoom * (8.5 if is_long else 10.5), **centred)
         if is_long:  # a short name's box is nearly round, and a fixed distance clears it
-            outlines[process] = text
+            outlines[process] = text.get_bbox_patch()
     for flow, route in zip(model.flows, routes):
         ink = ALERT if flow.name in suspects else MUTED if np.isnan(values[flow.name]) else colour
         arrow = {"arrowstyle": "-|>", "color": ink, "shrinkA": 0, "shrinkB": 17 * zoom if flow.target else 0}
         if flow.target in outlines:
-            arrow |= {"patchB": outlines[flow.target], "shrinkB": 7 * zoom}
+            arrow |= {"patchB": outlines[flow.target], "shrinkB": 1}
+        order = 5 if flow.target in outlines else 3  # a box knows its outline only once it is drawn
         ax.plot(*route.corners[:-1].T, color=ink, linewidth=1)
-        ax.annotate("", tuple(route.corners[-1]), tuple(route.corners[-2]), arrowprops=arrow)
+        ax.annotate("", tuple(route.corners[-1]), tuple(route.corners[-2]), arrowprops=arrow, zorder=order)
         label = f"{_plain(flow.name)}\n{_amount(values[flow.name], sd[flow.name])}"
         ax.text(
             route.label[0], route.label[1], label, color=ink, linespacing=1.7, fontsize=10 * zoom, **centred

@@ -19,7 +19,9 @@ from labkit.reconciliation._tangent import Tangent
 
 _MAX_PASSES = 200  # and three more for each inequality
 _MAX_RETURN_STEPS = 100
-_SPREADS = (0.1, 0.5, 1.0, 1.0, 2.0, 2.0)  # of the first guesses, one attempt each
+_MAX_FAILED_STEPS = 40
+# Each attempt: the scatter of its first guesses, and how readily they give way compared with the readings.
+_ATTEMPTS = ((0.1, 1.0), (0.1, 0.01), (0.5, 0.1), (1.0, 1.0), (1.0, 0.01), (2.0, 1.0))
 _CLOSED = 1e-13
 _SETTLED = 1e-9  # standard deviations
 _ADVICE = "Check the equations and their units, or give start= values near the answer."
@@ -31,6 +33,7 @@ class Solution(NamedTuple):
     tangent: Tangent
     binding: list[int]
     passes: int
+    vanished: list[str]  # unknowns that meet a curved equation by being zero
 
 
 class _Position(NamedTuple):
@@ -54,20 +57,28 @@ def search(problem: Problem) -> Solution:
         raise InputError(f"The constants contradict each other in {problem.quote(clash)}.")
     if linear.all():
         step, shift, _ = tangent.solve(origin)
-        return Solution(origin + step, shift, tangent, [], 1)
+        return Solution(origin + step, shift, tangent, [], 1, [])
 
     generator, failures = np.random.default_rng(0), []  # fixed, so that a model has one answer
-    for spread in _SPREADS if problem.unknown and not problem.is_linear.all() else _SPREADS[:1]:
+    doubtful = []
+    for spread, give in _ATTEMPTS if problem.unknown and not problem.is_linear.all() else _ATTEMPTS[:1]:
         try:
-            return _descend(problem, first_guess(problem, generator, spread))
+            solution = _descend(problem, first_guess(problem, generator, spread), give)
         except SolverError as failure:
             failures.append(failure)
-    raise failures[0]
+            continue
+        if not solution.vanished:
+            return solution
+        doubtful.append(solution)  # flow × (c1 − c2) = 0 is rarely meant to stop the flow
+    if not doubtful:
+        raise failures[0]
+    return min(doubtful, key=lambda solution: solution.shift @ solution.shift)
 
 
-def _descend(problem: Problem, guess: Array) -> Solution:
+def _descend(problem: Problem, guess: Array, give: float) -> Solution:
     """A primal active-set method: `held` marks the equations and the inequalities now treated as such."""
     scale, count = typical_changes(problem, guess), len(problem.measured)
+    scale[count:] *= give
     here = _feasible_start(problem, guess, scale)
     held = ~problem.is_inequality | (here.expansion.residuals >= -here.tolerance)
     whiten = splu(sparse.csc_array(problem.correlation_root))
@@ -75,7 +86,7 @@ def _descend(problem: Problem, guess: Array) -> Solution:
     def chi2(point: Array) -> float:
         return float(np.sum(whiten.solve((point[:count] - problem.readings) / problem.sd) ** 2))
 
-    length, previous = 1.0, None
+    length, previous, failed_steps = 1.0, None, 0
     for passes in range(1, _MAX_PASSES + 3 * int(problem.is_inequality.sum()) + 1):
         tangent = Tangent(problem, here.expansion, held, scale)
         step, shift, multipliers = tangent.solve(here.point)
@@ -90,7 +101,9 @@ def _descend(problem: Problem, guess: Array) -> Solution:
             if min(pulls.values(), default=0) >= -_SETTLED:
                 binding = [index for index, pull in pulls.items() if pull > _SETTLED]
                 point = np.where(np.abs(here.point + step) < 1e-11 * np.abs(guess), 0, here.point + step)
-                return Solution(point, shift, _final_tangent(problem, point, binding, scale), binding, passes)
+                tangent = _final_tangent(problem, point, binding, scale)
+                vanished = [] if binding else _vanished(problem, (point == 0) & (guess != 0), tangent)
+                return Solution(point, shift, tangent, binding, passes, vanished)
             held[min(pulls, key=pulls.__getitem__)], previous = False, None
             continue
         if previous is None or problem.is_linear.all():
@@ -100,17 +113,25 @@ def _descend(problem: Problem, guess: Array) -> Solution:
         rise = as_matrix(here.expansion.slopes, len(step)) @ step
         room = np.where(~held & (rise > here.tolerance), -here.expansion.residuals / rise, np.inf).clip(0)
         length, ceiling = min(length, room.min()), chi2(here.point) * (1 + 1e-7) + _SETTLED + rounding
-        for _ in range(30):
+        while failed_steps < _MAX_FAILED_STEPS:
             reached = held | (room <= length)
             there = _return_to_equations(problem, here.point + length * step, reached, scale)
             if not there.unmet and chi2(there.point) <= ceiling:
                 break
-            length /= 2
+            length, failed_steps = length / 3, failed_steps + 1
         else:
             break
         here, held, previous = there, reached, move if (reached == held).all() else None
     restless = list(problem.columns)[np.abs(step / scale).argmax()]
     raise SolverError(f"The reconciliation did not converge: {restless!r} keeps moving. {_ADVICE}")
+
+
+def _vanished(problem: Problem, became_zero: Mask, tangent: Tangent) -> list[str]:
+    curved = {name for index in np.flatnonzero(~problem.is_linear) for name in problem.equations[index].names}
+    entries = zip(problem.columns, became_zero, tangent.status())
+    return [
+        name for name, is_zero, status in entries if is_zero and status == "observable" and name in curved
+    ]
 
 
 def _feasible_start(problem: Problem, guess: Array, scale: Array) -> _Position:
@@ -125,7 +146,7 @@ def _feasible_start(problem: Problem, guess: Array, scale: Array) -> _Position:
     if clash := _linear_conflict(problem, start.expansion, scale):  # then no other guess can help
         raise InputError(f"No values can satisfy {problem.quote(clash)} with these constants.")
     raise SolverError(
-        f"The reconciliation did not converge: no values were found for {problem.quote(start.unmet)}. {_ADVICE}"
+        f"The reconciliation did not converge: no values found for {problem.quote(start.unmet)}. {_ADVICE}"
     )
 
 

@@ -93,6 +93,11 @@ def reconcile(model: BalanceModel) -> Reconciliation:
             f"The result lies on the limit of {problem.quote(solution.binding)}. The sds and the tests "
             "treat a limit that binds as an exact equation, so they are approximate."
         )
+    if solution.vanished:
+        _warn(
+            f"The equations were met by making {', '.join(solution.vanished[:20])} zero, which switches off "
+            "the checks on what they multiply. If that is not intended, give start= values or a rough prior."
+        )
     propagation = solution.tangent.propagation()
     sd, removed_sd = np.zeros((2, len(problem.columns)))
     for columns, kept, removed in propagation.blocks():

@@ -117,6 +117,13 @@ def test_limits_on_unobservable_flows_bind_together():
     assert result.chi2 == approx(4)
 
 
+def test_a_check_is_not_evaded_by_stopping_an_unmetered_flow():
+    result = solve(["f1 = f2", "f1*c1 = f2*c2"], {"c1": (50, 1), "c2": (54, 1)})
+    assert (result.values["c1"], result.status["f1"]) == (approx(52), "unobservable")
+    with pytest.warns(lk.LabkitWarning, match="making f1, f2 zero"):
+        solve(["f1 = f2", "f1*c1 = f2*c2", "c1 = 50", "c2 = 54"], {})
+
+
 def test_an_empty_pipe_has_no_concentration():
     with pytest.warns(lk.LabkitWarning):
         result = solve(["s = f*c", "f >= 0"], {"f": (-1, 1), "s": 0})
