@@ -80,7 +80,7 @@ def predict(
     if not finite.any():
         raise SolverError("The model gives NaN or infinity at this x for every draw. Check x.")
     if not finite.all():
-        _warn(f"The model gives NaN or infinity for {(~finite).sum()} of {len(finite)} draws, left out here.")
+        _warn(f"The model gives NaN or infinity for {(~finite).sum()} of {len(curves)} draws, left out here.")
     curves = curves[finite]
     sd = _noise_sd(fit, table[finite], curves.shape) if sigma is None else _given_sd(sigma, curves.shape[1:])
     return Prediction(fit, x, curves, curves + sd * rng.standard_normal(curves.shape))

@@ -53,8 +53,8 @@ def density_contours(ax: Axes, x: ArrayLike, y: ArrayLike, width: float = 1.0) -
     centre, root = points.mean(axis=1, keepdims=True), np.linalg.cholesky(np.cov(points))
     white = np.linalg.solve(root, points - centre)
     kernel = stats.gaussian_kde(white, width * points.shape[1] ** (-1 / 6))
-    ends = np.quantile(white, [0.002, 0.998], axis=1).T + [-0.7, 0.7]
-    grid = np.reshape(np.meshgrid(*(np.linspace(*pair, 50) for pair in ends)), (2, -1))
+    ends = np.quantile(white, [0.002, 0.998], axis=1).T + (0.3 + 2 * kernel.factor) * np.array([-1, 1])
+    grid = np.reshape(np.meshgrid(*(np.linspace(low, high, 50) for low, high in ends)), (2, -1))
     levels = np.unique(np.quantile(kernel(white), [0.05, 0.5]))
     plane = (centre + root @ grid).reshape(2, 50, 50)
     limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}

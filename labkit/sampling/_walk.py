@@ -45,7 +45,7 @@ class Walk:
     def _try(self, shift: Array, rows: NDArray[np.intp] | slice = slice(None)) -> tuple[Array, Array, Array]:
         """The shifted points, their terms, and the log of their density relative to the present one."""
         here, logged = self.position[rows], self.proposal.logged
-        points, log_jacobian = here + shift, 0.0
+        points, log_jacobian = here + shift, np.zeros(len(here))
         if logged.any():
             points = np.where(logged, here + (here - self.target.low) * np.expm1(shift), points)
             log_jacobian = shift @ logged

@@ -87,7 +87,7 @@ def _probes(point: Array) -> Array:
 def _first_proposal(proposal_cov: ArrayLike, size: int) -> Proposal:
     try:
         cov = as_floats(proposal_cov, "proposal_cov").reshape(size, size)
-        root = np.linalg.cholesky(cov)
+        root = np.linalg.cholesky(cov).astype(float)
         if (abs(cov - cov.T) <= 1e-3 * np.sqrt(np.outer(np.diag(cov), np.diag(cov)))).all():
             return Proposal(root, np.zeros(size, dtype=bool))
     except ValueError:
