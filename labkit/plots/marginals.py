@@ -39,7 +39,7 @@ def plot_marginals(samples: ReconciledSamples, names: Sequence[str] | None = Non
     figure, axes = plt.subplots(
         rows, columns, figsize=(9, 0.6 + 1.8 * rows), squeeze=False, layout="constrained"
     )
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax, name in zip(axes.flat, names):
         marginal(ax, samples, name)
         entries |= {label: handle for handle, label in zip(*ax.get_legend_handles_labels())}
@@ -47,5 +47,5 @@ def plot_marginals(samples: ReconciledSamples, names: Sequence[str] | None = Non
         ax.set_axis_off()
     for ax in axes[:, 0]:
         ax.set_ylabel("density")
-    figure.legend(entries.values(), entries, loc="outside upper right", ncols=2)
+    figure.legend(list(entries.values()), list(entries), loc="outside upper right", ncols=2)
     return axes

@@ -189,7 +189,7 @@ class Surface:
 def solve_each(matrices: Array, right_sides: Array) -> Array:
     """NaN for a singular matrix, instead of an error for all."""
     try:
-        return np.linalg.solve(matrices, right_sides)
+        return np.asarray(np.linalg.solve(matrices, right_sides), dtype=float)
     except np.linalg.LinAlgError:
         regular = np.isfinite(np.linalg.slogdet(matrices)[1])
         solutions = np.full(right_sides.shape, np.nan)

@@ -55,7 +55,8 @@ def reconcile_robust(
 
     def posterior(weights: Array, count: int) -> ReconciledSamples:
         dilated = with_priors(list(map(_dilate, model.measured.values(), modes, weights**-0.5)))
-        return _sample(dilated, count, free, metric, np.random.default_rng(pass_seed), proposal, limits)
+        rng = np.random.default_rng(pass_seed)
+        return _sample(dilated, count, free, metric, rng, proposal, limits, advice="try a lower cut")
 
     def posterior_mean(weights: Array) -> Array:
         return posterior(weights, min(draws, 20_000)).to_frame()[names].mean().to_numpy()

@@ -35,7 +35,7 @@ def reconcile_bayes(
     not at all ("none", which is wrong for curved equations). `proposal` is "prior" as published,
     "fitted" around the least-squares solution, or "auto": the first, unless it does badly.
     """
-    return _sample(model, draws, free, metric, as_generator(seed), proposal, {})
+    return _sample(model, draws, free, metric, as_generator(seed), proposal, {}, "try lk.reconcile_robust")
 
 
 def _sample(
@@ -46,6 +46,7 @@ def _sample(
     rng: np.random.Generator,
     proposal: str,
     limits: Limits,
+    advice: str,
 ) -> ReconciledSamples:
     _require_known([metric], ["standardized", "euclidean", "none"], "metric")
     _require_known([proposal], ["auto", "prior", "fitted"], "proposal")
@@ -63,11 +64,11 @@ def _sample(
         )
         points, log_weights = proposer.draw(draws, rng)
         if not np.isfinite(log_weights).any():
-            raise _no_overlap(proposer, points)
+            raise _no_overlap(proposer, points, advice)
     visited = _independence_chain(log_weights, rng)
     names = [name for name in model.names if name in surface.column and name not in surface.unobservable]
     samples = ReconciledSamples(
-        points[np.ix_(visited, [surface.column[name] for name in names])][None],
+        points[visited[:, None], [surface.column[name] for name in names]][None],
         names,
         float(np.mean(visited == np.arange(draws))),
         model=model,
@@ -83,7 +84,7 @@ def _sample(
     if worst < min(200, draws / 20):
         _warn(
             f"The {draws} draws are worth only about {worst:.0f} independent ones. Take more draws, or "
-            "look for a gross error with lk.reconcile_robust."
+            f"suspect a gross error and {advice}."
         )
     return samples
 
@@ -127,7 +128,7 @@ def _independence_chain(log_weights: Array, rng: np.random.Generator) -> np.ndar
     return np.array(visited)
 
 
-def _no_overlap(proposer: Proposer, points: Array) -> SolverError:
+def _no_overlap(proposer: Proposer, points: Array, advice: str) -> SolverError:
     surface = proposer.surface
     points = points[~np.isnan(points[:, 0])]
     if not len(points):
@@ -141,5 +142,5 @@ def _no_overlap(proposer: Proposer, points: Array) -> SolverError:
     free = ", ".join(surface.names[index] for index in proposer.free)
     return SolverError(
         f"No proposal was accepted: whatever values {free} take within their priors, the equations conflict "
-        f"with {', '.join(culprits)}. One of these may hold a gross error; try lk.reconcile_robust."
+        f"with {', '.join(culprits)}. One of these may hold a gross error; {advice}."
     )
