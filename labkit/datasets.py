@@ -14,11 +14,13 @@ def names() -> list[str]:
 
 
 def path(name: str) -> Path:
-    """Where a data set's file is."""
-    _require_known([name], names(), "Data set")
-    return COURSE / "data" / f"{name}.csv"
+    """Where a data set's file is. Templates and the untidy project files are found too."""
+    files = {file.stem: file for file in sorted((COURSE / "data").rglob("*.csv"))}
+    _require_known([name], files, "Data set")
+    return files[name]
 
 
 def load(name: str) -> pd.DataFrame:
     """A data set as a new DataFrame."""
+    _require_known([name], names(), "Data set")
     return pd.read_csv(path(name))

@@ -145,8 +145,9 @@ def _separate_header(
             and _filled(upper) >= _filled(lower)
         ):
             raise InputError(
-                f"Rows {upper.number} and {lower.number} both look like column names. Pass header={lower.number} "
-                f"if the first is a title, or header=[{upper.number}, {lower.number}] if the second holds units."
+                f"Rows {upper.number} and {lower.number} both look like names. Pass header={lower.number} "
+                f"if the first is a title, or header=[{upper.number}, {lower.number}] "
+                "if the second holds units."
             )
     return [rows[chosen]], rows[chosen + 1 :]
 
@@ -154,13 +155,14 @@ def _separate_header(
 def _columns(headings: list[Row], body: list[Row], delimiter: str | None) -> dict[str, list[Cell]]:
     if not body:
         raise InputError("The file has no rows of data.")
-    width = len((headings or body)[0].cells)
-    needed = max(index for index, cell in enumerate((headings or body)[0].cells) if cell != "") + 1
+    first = (headings or body)[0]
+    width = len(first.cells)
+    needed = max(index for index, cell in enumerate(first.cells) if cell != "") + 1
     for row in body:
         # With whitespace between cells, a short row does not show which cell is missing.
         if any(cell != "" for cell in row.cells[width:]) or (delimiter == " " and len(row.cells) < needed):
             raise InputError(
-                f"Row {row.number} has {len(row.cells)} cells, but row {(headings or body)[0].number} has {width}. "
+                f"Row {row.number} has {len(row.cells)} cells, but row {first.number} has {width}. "
                 "Correct the file, or name its layout with delimiter= or header=."
             )
     names, columns = [], []

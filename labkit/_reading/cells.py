@@ -74,7 +74,7 @@ def _decode(content: bytes, encoding: str | None) -> str:
         text = content.decode("cp1252", errors="replace")
         line = content.count(b"\n", 0, error.start)
         _warn(
-            f"The file is not UTF-8, so it was read as Western European Windows text. Row {line + 1} then says "
+            f"The file is not UTF-8, so it was read as Western Windows text. Row {line + 1} then says "
             f"{text.split(chr(10))[line].strip()[:60]!r}. If that is right, pass encoding='cp1252'; if not, "
             "name the code page, such as encoding='cp1250'."
         )

@@ -51,6 +51,6 @@ def find_decimal(cells: Iterable[tuple[int, str, Cell]], delimiter: str | None, 
         )
     if ".," in witness and not {".", ","} & witness.keys():
         raise InputError(
-            f"In {witness['.,']} the mark may separate decimals or thousands. Pass decimal=',' or decimal='.'."
+            f"In {witness['.,']} the mark may separate decimals or thousands. Pass decimal=',' or '.'."
         )
     return "," if "," in witness else "."
