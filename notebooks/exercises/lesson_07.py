@@ -82,7 +82,7 @@ def bod(x, theta1, theta2):
 def posterior_draws():
     x, y = lk.datasets.load("bod").to_numpy(float).T
     fit = lk.fit(bod, x, y, {"theta1": 1, "theta2": 0.1}, {"theta1": (0, 5), "theta2": (0, 1)})
-    return lk.mcmc(fit, steps=3000, method="metropolis", seed=1).to_frame().to_numpy()
+    return lk.mcmc(fit, steps=2000, seed=1).to_frame().to_numpy()
 
 
 draws = posterior_draws()
