@@ -94,3 +94,10 @@ def test_an_interrupt_keeps_the_refits_so_far():
 def test_bad_options_are_named(name, value):
     with pytest.raises(lk.InputError, match=name):
         lk.bootstrap(fit_line(), **{name: value})
+
+
+def test_an_ode_model_gives_the_refits_of_its_exact_solution():
+    y = np.exp(-2 * X) + 0.02 * np.random.default_rng(0).standard_normal(12)
+    models = [lk.ode(lambda t, state, k: [-k * state[0]], {"A": "a"}), lambda t, k, a: a * np.exp(-k * t)]
+    solved, exact = (lk.bootstrap(lk.fit(model, X, y, {"k": 1, "a": 1}), 20, seed=1) for model in models)
+    np.testing.assert_allclose(solved.draws, exact.draws, rtol=1e-4)
