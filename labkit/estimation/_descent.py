@@ -26,7 +26,7 @@ class Problem:
     def _slope(self, theta: Array, centre: Array, index: int) -> Array:
         """A second-order difference, with a step that rises above rounding and stays below curvature."""
         visible = 1e-7 * norm(centre, check_finite=False)
-        step, slope, trend = 3e-5 * abs(theta[index]) or 1e-8, np.zeros(len(centre)), 0
+        step, slope, trend = 1e-4 * abs(theta[index]) or 1e-8, np.zeros(len(centre)), 0
 
         def change(offset: float) -> Array:
             moved = theta.copy()
@@ -92,17 +92,23 @@ def _descend(problem: Problem, start: Array, x_scale: float | str) -> Minimum:
     def theta_at(z: Array) -> Array:
         return np.clip(start + (z - 1) * unit, problem.low, problem.high)
 
-    solution = optimize.least_squares(
-        lambda z: weight * (problem.predict(theta_at(z)) - problem.target),
-        np.ones(len(start)),
-        jac=lambda z: weight * problem.jacobian(theta_at(z)) * unit,
-        bounds=(1 + (problem.low - start) / unit, 1 + (problem.high - start) / unit),
-        x_scale="jac" if isinstance(x_scale, str) else 1.0,
-        xtol=1e-13,
-        ftol=1e-13,
-        gtol=1e-15,
-        max_nfev=400 * len(start),
-    )
+    # In rounds, so that a valley without a lowest point does not keep a slow model busy for minutes.
+    position, cost = np.ones(len(start)), np.inf
+    for _ in range(30):
+        solution = optimize.least_squares(
+            lambda z: weight * (problem.predict(theta_at(z)) - problem.target),
+            position,
+            jac=lambda z: weight * problem.jacobian(theta_at(z)) * unit,
+            bounds=(1 + (problem.low - start) / unit, 1 + (problem.high - start) / unit),
+            x_scale="jac" if isinstance(x_scale, str) else 1.0,
+            xtol=1e-13,
+            ftol=1e-13,
+            gtol=1e-15,
+            max_nfev=20 * len(start),
+        )
+        if solution.success or solution.cost > (1 - 1e-3) * cost:
+            break
+        position, cost = solution.x, solution.cost
     slopes = solution.jac / (weight * unit)
     lengths = np.linalg.norm(slopes, axis=0)
     divisor = np.where(lengths > 0, lengths, 1.0)
@@ -115,4 +121,11 @@ def _descend(problem: Problem, start: Array, x_scale: float | str) -> Minimum:
     inverse[unresolved] = inverse[:, unresolved] = np.nan
     inverse[unresolved, unresolved] = np.inf
     rss = float(2 * solution.cost / weight**2)
-    return Minimum(theta_at(solution.x), rss, solution.success, unit, lengths, inverse, unresolved)
+    theta = theta_at(solution.x)
+    if solution.success and not flat.any():
+        # An ODE solver's error in SS hides the last small step from the search. The slopes still see it.
+        step = -inverse @ slopes.T @ solution.fun / weight
+        inside = (problem.low <= theta + step).all() and (theta + step <= problem.high).all()
+        if inside and norm(slopes @ step) ** 2 < 1e-6 * rss:
+            theta = theta + step
+    return Minimum(theta, rss, solution.success, unit, lengths, inverse, unresolved)

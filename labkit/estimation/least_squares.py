@@ -123,7 +123,8 @@ def fit(
             reached = ", ".join(f"{name} = {value:.4g}" for name, value in zip(names, best.theta))
             raise SolverError(
                 f"The fit did not converge; it had reached {reached}. "
-                "Try a start nearer the answer, or bounds on a parameter that runs away."
+                "Try a start nearer the answer. If a parameter runs away, the data do not fix it: "
+                "give it bounds, or hold it with fixed=."
             )
         sigma2 = best.rss / dof if sigma is None else 1.0
         cov = pd.DataFrame(np.where(np.isinf(best.inverse), np.inf, sigma2 * best.inverse), names, names)

@@ -12,7 +12,7 @@ from scipy import integrate
 from labkit._checks import Array, as_floats, as_number
 from labkit.errors import InputError, _require_known
 
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-11  # finite differences magnify the error ten thousand times
 
 
 def ode(
@@ -183,7 +183,7 @@ class _OdeModel:
         if count > 1 and self._takes_arrays is None:
             self._takes_arrays = self._agrees_with_loop(grid[-1], first, values)
         slopes_at = self._together if count > 1 and self._takes_arrays else self._looped
-        failed = ~np.isfinite(first).all(axis=1)
+        failed = np.asarray(~np.isfinite(first).all(axis=1))
         first = np.where(failed[:, None], 1.0, first)
 
         def stacked(state: Array, t: float) -> Array:

@@ -87,3 +87,12 @@ def test_parameters_hidden_in_a_sum_are_named_despite_solver_error():
 def test_mistakes_are_named(attempt, message):
     with pytest.raises(lk.InputError, match=message):
         attempt()
+
+
+@pytest.mark.parametrize("y0", [0.01, 0.003, 0.0005])
+def test_a_fit_agrees_with_that_of_the_exact_solution(y0):
+    t, y = lk.datasets.load("logistic").to_numpy().T
+    start = {"k": 1, "p": 1, "y0": y0}
+    solved = lk.fit(lk.ode(lambda t, y, k, p: k * y * (p - y), {"y": "y0"}), t, y, start)
+    formula = lk.fit(lambda t, k, p, y0: p / (1 + (p / y0 - 1) * np.exp(-k * p * t)), t, y, start)
+    np.testing.assert_allclose(solved.params, formula.params, rtol=1e-6)
