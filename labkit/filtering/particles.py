@@ -27,7 +27,8 @@ def particle_filter(
     """Sequential importance resampling; other arguments as for `kalman_filter`.
 
     The particles are resampled when their effective size falls below the share `resample_below`. Copies
-    then move apart by jitter · particles^(−1/(components + 4)) times a root of the cloud's covariance.
+    then move apart by jitter · particles^(−1/(components + 4)) times a root of the cloud's covariance,
+    and by up to four times more after a surprising observation.
     """
     rows, centre, root = system._inputs(observations, mean, cov)
     count, jitter = as_count(particles, "particles", 2), as_number(jitter, "jitter")
@@ -41,33 +42,36 @@ def particle_filter(
     track.effective_size = sizes = np.empty(len(rows))
     bandwidth, equal = jitter * count ** (-1 / (len(centre) + 4)), np.full(count, -np.log(count))
     states, log_weights = centre + draw(rng, root, count), equal
-    for k, (y, seen) in enumerate(zip(rows, np.isfinite(rows))):
-        states = evolve(states) + draw(rng, model_noise, count)
-        if seen.any():
-            misses = (y - observe(states))[:, seen]
-            lower = triangular(noise[seen])
-            whitened = misses @ np.linalg.inv(lower).T
-            track.innovations[k, seen] = np.exp(log_weights) @ misses
-            miss, spread = weighted_moments(whitened, np.exp(log_weights))
-            track.nis[k] = miss @ np.linalg.solve(spread + np.eye(len(miss)), miss)
-            # w ∝ w · p(y | x)
-            log_weights, evidence = _normalized(log_weights + log_density(whitened, lower))
-            track.log_likelihood += evidence
-        weights = np.exp(log_weights)
-        track.mean[k], track.cov[k] = weighted_moments(states, weights)
-        sizes[k] = 1 / (weights @ weights)
-        if sizes[k] < resample_below * count:
-            shake = bandwidth * root_of(_jitter_cov(states, log_weights))
-            if track.nis[k] > 4 * seen.sum():  # a surprise: the truth may lie outside the cloud
-                shake *= min(np.sqrt(track.nis[k] / seen.sum()), 4)
-            chosen = np.searchsorted(np.cumsum(weights)[:-1], (rng.random() + np.arange(count)) / count)
-            copies = np.flatnonzero(np.diff(chosen) == 0) + 1
-            states, log_weights = states[chosen], equal
-            states[copies] += draw(rng, shake, len(copies))
+    with np.errstate(over="ignore", invalid="ignore"):  # overflow is reported below
+        for k, (y, seen) in enumerate(zip(rows, np.isfinite(rows))):
+            states = evolve(states) + draw(rng, model_noise, count)
+            if seen.any():
+                misses = (y - observe(states))[:, seen]
+                lower = triangular(noise[seen])
+                whitened = misses @ np.linalg.inv(lower).T
+                track.innovations[k, seen] = np.exp(log_weights) @ misses
+                miss, spread = weighted_moments(whitened, np.exp(log_weights))
+                track.nis[k] = miss @ np.linalg.solve(spread + np.eye(len(miss)), miss)
+                # w ∝ w · p(y | x)
+                log_weights, evidence = _normalized(log_weights + log_density(whitened, lower))
+                track.log_likelihood += evidence
+            weights = np.exp(log_weights)
+            track.mean[k], track.cov[k] = weighted_moments(states, weights)
+            sizes[k] = 1 / (weights @ weights)
+            if sizes[k] < resample_below * count:
+                shake = bandwidth * root_of(_jitter_cov(states, log_weights))
+                if track.nis[k] > 4 * seen.sum():  # a surprise: the truth may lie outside the cloud
+                    shake *= min(np.sqrt(track.nis[k] / seen.sum()), 4)
+                comb = (rng.random() + np.arange(count)) / count  # systematic resampling
+                chosen = np.searchsorted(np.cumsum(weights)[:-1], comb)
+                copies = np.flatnonzero(np.diff(chosen) == 0) + 1
+                states, log_weights = states[chosen], equal
+                states[copies] += draw(rng, shake, len(copies))
     if warn and len(collapsed := np.flatnonzero(sizes < _COLLAPSED)):
         _warn(
             f"The weights collapsed onto fewer than {_COLLAPSED} particles at {len(collapsed)} of "
-            f"{len(rows)} steps, first at step {collapsed[0] + 1}, so cov is too small there. Try more particles."
+            f"{len(rows)} steps, first at step {collapsed[0] + 1}, so cov is too small there. "
+            "Try more particles."
         )
     return _checked(track, warn, "more particles, more jitter or a larger model_cov")
 
