@@ -38,7 +38,8 @@ def read_table(
                 "Pass decimal=',' for one, or delimiter=',' for two."
             )
         rows, found_delimiter = read_rows(path, sheet, encoding, "\t")
-    missing, text = ([given] if np.isscalar(given) else list(given) for given in (missing, text))
+    missing = [missing] if isinstance(missing, str | int | float) else missing
+    text = [text] if isinstance(text, str) else text
     blanks = MISSING | {str(word).casefold() for word in missing}
     headings, body = _separate_header(rows, header, blanks)
     columns = _columns(headings, body, found_delimiter)
@@ -165,7 +166,7 @@ def _columns(headings: list[Row], body: list[Row], delimiter: str | None) -> dic
                 f"Row {row.number} has {len(row.cells)} cells, but row {first.number} has {width}. "
                 "Correct the file, or name its layout with delimiter= or header=."
             )
-    names, columns = [], []
+    names, columns = list[str](), []
     for index in range(width):
         cells = [row.cells[index] if index < len(row.cells) else "" for row in body]
         name = " ".join(str(row.cells[index]) for row in headings if index < len(row.cells)).strip()

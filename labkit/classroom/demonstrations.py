@@ -52,7 +52,8 @@ class _Demo(widgets.VBox):
             control.observe(self._redraw, "value")
 
     def _render(self) -> bytes:
-        figure = Figure(figsize=self._size, dpi=mpl.rcParams["figure.dpi"], layout="none")
+        figure = Figure(figsize=self._size, dpi=mpl.rcParams["figure.dpi"])
+        figure.set_layout_engine("none")
         canvas = FigureCanvasAgg(figure)
         panels: list[Any] = [figure]
         if self._panels != ["figure"]:

@@ -76,7 +76,7 @@ class _Exercise:
             return _Verdict("not yet", f"Give the check {wanted}.")
         try:
             answer = _insisting_on_a_result(answer) if self.wants_function else answer
-            found = self.verify(answer) if self.verify else self._observe(answer)
+            found: Any = self.verify(answer) if self.verify else self._observe(answer)
         except _Blank:
             return not_started
         except _NoReturn:

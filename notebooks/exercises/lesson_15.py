@@ -87,7 +87,7 @@ def reconcile_once(readings, Q, A, a, x0):
     4,
     "Which meter should be replaced?",
     hints=[
-        "`{**data, name: normal(data[name].mean(), data[name].std() / 2)}` is the data with one better meter.",
+        "`{**data, name: normal(data[name].mean(), data[name].std() / 2)}` has one better meter.",
         'Reconcile each with `model.equations`, and read `.std["m4"]`.',
     ],
     mistakes={
