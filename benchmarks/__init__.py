@@ -1,0 +1,1 @@
+"""Speed beside other implementations, which must give the same answer."""

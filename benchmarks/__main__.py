@@ -1,0 +1,23 @@
+"""Time each piece of work beside its peer: python -m benchmarks [part of a name ...]"""
+
+import os
+import sys
+
+os.environ["TQDM_DISABLE"] = "1"
+
+from benchmarks import filtering, reconciliation, sampling, sliders
+
+ROWS = [
+    sampling.bod_posterior,
+    sampling.kinetics_posterior,
+    reconciliation.bayesian_linear,
+    reconciliation.bayesian_nonlinear,
+    filtering.ensemble_filter,
+    reconciliation.large_network,
+    reconciliation.many_records,
+    sliders.every_slider,
+]
+
+for row in ROWS:
+    if not sys.argv[1:] or any(part in row.__name__ for part in sys.argv[1:]):
+        print(f"{row.__name__}: {row()}", flush=True)
