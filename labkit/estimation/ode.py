@@ -1,6 +1,7 @@
 """Differential equations as models that can be fitted and sampled."""
 
 import inspect
+import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -158,11 +159,12 @@ class _OdeModel:
 
     def _together(self, t: float, states: Array, values: dict[str, Array]) -> Array:
         found = self._rates(t, states.T.copy(), **values)
-        if len(states.T) == 1 and not isinstance(found, list | tuple):
+        size = states.shape[1]
+        if size == 1 and not isinstance(found, list | tuple):
             found = np.reshape(found, (1, -1))
         slopes = np.empty(states.shape)
-        for column, slope in zip(slopes.T, found, strict=True):
-            column[:] = slope
+        for column, slope in zip(range(size), found, strict=True):
+            slopes[:, column] = slope
         return slopes
 
     def _agrees_with_loop(self, end: float, first: Array, values: dict[str, Array]) -> bool:
@@ -188,10 +190,11 @@ class _OdeModel:
 
         def stacked(state: Array, t: float) -> Array:
             slopes = slopes_at(t, state.reshape(count, size), values)
-            if not np.isfinite(slopes.sum()):  # a failed row stands still, so that the others can go on
+            flat = slopes.ravel()
+            if np.count_nonzero(failed) or not math.isfinite(flat.dot(flat)):  # the cheapest tests there are
                 failed[~np.isfinite(slopes).all(axis=1)] = True
-            slopes[failed] = 0.0
-            return slopes.ravel()
+                slopes[failed] = 0.0  # a failed row stands still, so that the others can go on
+            return flat
 
         # The absolute tolerance follows the units. A state that starts at zero borrows the smallest scale.
         change = np.abs(stacked(first.ravel(), 0.0)).reshape(count, size) * grid[-1]
