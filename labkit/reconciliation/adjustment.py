@@ -8,7 +8,7 @@ import pandas as pd
 
 from labkit._checks import Array, as_floats
 from labkit.errors import InputError, SolverError, _require_known
-from labkit.reconciliation._equations import Equation, Node
+from labkit.reconciliation._equations import Equation
 from labkit.reconciliation._nearest import Mask, Rules, nearest_kl, nearest_quadratic
 from labkit.reconciliation._parser import parse
 
@@ -140,24 +140,13 @@ def _refuse_cells(bad: Mask, cells: pd.DataFrame, problem: str) -> None:
         raise InputError(f"{cells.columns[column]!r} in record {cells.index[row]} {problem}.")
 
 
-def _degree(node: Node) -> int:
-    """0 for a constant, 1 for a linear expression, and more for anything else."""
-    if node[0] == "sum":
-        return max(_degree(term) for _, term in node[1])
-    if node[0] == "product":
-        return sum(map(_degree, node[1]))
-    if node[0] in ("power", "call"):
-        return 2 * sum(_degree(part) for part in node[1:] if isinstance(part, tuple))
-    return int(node[0] == "name")
-
-
 def _linear_rules(equations: list[Equation], names: list[str]) -> Rules:
     origin, rows = dict.fromkeys(names, 0.0), []
     for equation in equations:
         with np.errstate(all="ignore"):
             offset, slopes = equation.linearize(origin, origin)
         rows.append([*(slopes.get(name, 0.0) for name in names), -offset])
-        if _degree(equation.tree) > 1 or not np.isfinite(rows[-1]).all():
+        if not equation.is_linear(origin) or not np.isfinite(rows[-1]).all():
             raise InputError(
                 f"The rule {equation.text!r} is not linear with finite coefficients. "
                 "Write a ratio such as a / b <= 2 as a <= 2 * b."

@@ -39,8 +39,7 @@ class Surface:
         self.row_scale = self.row_scale[independent]
         self.slopes = self.linearize(self.anchor[None])[1][0]
         self.tolerance = _NEGLIGIBLE + 1e-14 * abs(self.slopes) @ abs(self.anchor / self.scale)
-        elsewhere = self.anchor + self.scale * np.sin(np.outer([1, 2], 1 + np.arange(len(self.names))))
-        self.is_linear = np.allclose(self.linearize(elsewhere)[1], self.slopes, rtol=1e-13, atol=0)
+        self.is_linear = all(equation.is_linear(self.column) for equation in self.equations)
 
         # Unknowns beyond these are unobservable, and stay at the anchor.
         self.solved = [self.count + index for index in _independent_columns(self.slopes[:, self.count :])]
