@@ -10,7 +10,7 @@ import numpy as np
 from IPython.core.interactiveshell import InteractiveShell
 
 from benchmarks.measuring import timed
-from labkit.classroom._editions import lesson_files, read_lesson
+from labkit.classroom._course import lesson_files, read_lesson
 from labkit.classroom.demonstrations import _Demo
 from tests.lessons.drive import settings
 

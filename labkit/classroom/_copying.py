@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from labkit._files import COURSE
-from labkit.classroom._editions import lesson_files, notebook_in_edition
+from labkit.classroom._course import lesson_files
+from labkit.classroom._editions import notebook_in_edition
 from labkit.classroom._manifest import MANIFEST, Manifest, read_manifest
 from labkit.errors import InputError
 

@@ -1,23 +1,12 @@
 """A lesson's notebook as the course, as a handout, or with the solutions filled in."""
 
 import re
-from pathlib import Path
 
 import nbformat
 
-from labkit._files import COURSE
-from labkit.classroom.lessons import _load_exercises
+from labkit.classroom._course import CHECK_CALL, lesson_files, load_exercises, read_lesson
 
-CHECK_CALL = re.compile(r"^lesson\.check\((\d+), .*\)$", re.MULTILINE)
 _FOLDED_ANSWER = re.compile(r"\s*<details>\s*<summary>Answer</summary>.*?</details>", re.DOTALL)
-
-
-def lesson_files() -> dict[int, Path]:
-    return {int(file.name[:2]): file for file in sorted((COURSE / "notebooks").glob("[0-9][0-9]_*.ipynb"))}
-
-
-def read_lesson(number: int) -> nbformat.NotebookNode:
-    return nbformat.read(lesson_files()[number], as_version=4)
 
 
 def notebook_in_edition(number: int, edition: str) -> bytes:
@@ -39,7 +28,7 @@ def handout(number: int) -> nbformat.NotebookNode:
 def solved(number: int) -> nbformat.NotebookNode:
     """The lesson with each exercise's cell holding its solution."""
     notebook = read_lesson(number)
-    exercises = _load_exercises(number, COURSE / "notebooks")
+    exercises = load_exercises(number)
     for cell in notebook.cells:
         if cell.cell_type != "code":
             continue

@@ -1,6 +1,5 @@
 """A lesson as the learner meets it: check, hint, solution and progress."""
 
-import runpy
 import warnings
 from collections import Counter
 from html import escape
@@ -8,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 
-from labkit._files import COURSE
+from labkit.classroom._course import lesson_files, load_exercises, read_lesson
 from labkit.classroom._manifest import read_manifest
+from labkit.classroom._variables import guard_variables, shared_names
 from labkit.classroom.exercises import _Exercise
 from labkit.errors import InputError, LabkitWarning
 from labkit.plots.style import ALERT, ESTIMATE, MUTED, TRUTH, use_style
@@ -69,16 +70,18 @@ def open_lesson(number: int) -> _Lesson:
     """Set the course's look and load a lesson's exercises, from ./exercises or else from the package."""
     use_style()
     warnings.formatwarning = _format_warning
-    return _Lesson(_load_exercises(number, Path()), read_manifest(Path()).edition != "handout")
+    if (shell := get_ipython()) and number in lesson_files():
+        guard_variables(shell, shared_names(read_lesson(number)), _say_restored)
+    return _Lesson(load_exercises(number, Path()), read_manifest(Path()).edition != "handout")
 
 
-def _load_exercises(number: int, folder: Path) -> dict[int, _Exercise]:
-    name = f"lesson_{number:0>2}.py"
-    for file in (folder / "exercises" / name, COURSE / "notebooks" / "exercises" / name):
-        if file.is_file():
-            defined = runpy.run_path(str(file.resolve())).values()
-            return dict(sorted((item.number, item) for item in defined if isinstance(item, _Exercise)))
-    raise InputError(f"There is no lesson {number!r}: exercises/{name} was not found.")
+def _say_restored(names: list[str]) -> None:
+    listed = ", ".join(f"`{name}`" for name in names)
+    message = (
+        f"Your values of {listed} held for this cell only, because other cells need the lesson's own. "
+        "To keep yours, give them other names."
+    )
+    _say("Names in use.", message, MUTED)
 
 
 def _say(headline: str, message: str, colour: str) -> None:

@@ -1,6 +1,6 @@
 import pytest
 
-from labkit.classroom._editions import lesson_files
+from labkit.classroom._course import lesson_files
 
 
 @pytest.fixture(params=list(lesson_files()), ids="lesson_{:02}".format)

@@ -1,10 +1,8 @@
-from labkit._files import COURSE
-from labkit.classroom._editions import CHECK_CALL, read_lesson
-from labkit.classroom.lessons import _load_exercises
+from labkit.classroom._course import CHECK_CALL, load_exercises, read_lesson
 
 
 def test_solutions_pass_and_each_mistake_gets_its_own_message(number):
-    for exercise in _load_exercises(number, COURSE / "notebooks").values():
+    for exercise in load_exercises(number).values():
         assert exercise.judge(exercise.right_answer).status == "passed", exercise.title
         assert exercise.hints and exercise.mistakes, exercise.title
         for message, wrong in exercise.wrong_answers().items():
@@ -13,7 +11,7 @@ def test_solutions_pass_and_each_mistake_gets_its_own_message(number):
 
 
 def test_every_exercise_has_a_cell_that_says_it_is_untouched(number):
-    exercises = list(_load_exercises(number, COURSE / "notebooks"))
+    exercises = list(load_exercises(number))
     cells = [
         cell
         for cell in read_lesson(number).cells

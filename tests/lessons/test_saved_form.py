@@ -3,7 +3,7 @@
 import re
 
 from labkit._files import COURSE
-from labkit.classroom._editions import lesson_files, read_lesson
+from labkit.classroom._course import lesson_files, read_lesson
 
 
 def was_run_in_order(notebook):

@@ -1,0 +1,64 @@
+"""Keeping a lesson's variables safe from an answer that uses the same names."""
+
+import re
+import symtable
+from collections.abc import Callable
+from typing import Any
+
+import nbformat
+
+from labkit.classroom._course import CHECK_CALL
+
+
+def assigned_names(code: str) -> set[str]:
+    symbols = symtable.symtable(code, "cell", "exec").get_symbols()
+    return {symbol.get_name() for symbol in symbols if symbol.is_assigned() or symbol.is_imported()}
+
+
+def shared_names(notebook: nbformat.NotebookNode) -> set[str]:
+    """What one of the lesson's cells defines, and another cell uses or the text points to."""
+    defined: set[str] = set()
+    used: set[str] = set()
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            used.update(re.findall(r"`(\w+)", cell.source))
+        elif not CHECK_CALL.search(cell.source):
+            own = assigned_names(cell.source)
+            defined |= own
+            used |= _globals_read(symtable.symtable(cell.source, "cell", "exec")) - own
+    return defined & used
+
+
+def _globals_read(scope: symtable.SymbolTable) -> set[str]:
+    here = {each.get_name() for each in scope.get_symbols() if each.is_global() and each.is_referenced()}
+    return here.union(*map(_globals_read, scope.get_children()))
+
+
+class _Guard:
+    """Gives `names` their values back after an exercise's cell has run, and reports which it had changed."""
+
+    def __init__(
+        self, namespace: dict[str, Any], names: set[str], report: Callable[[list[str]], None]
+    ) -> None:
+        self._namespace, self._names, self._report = namespace, names, report
+        self._before: dict[str, Any] = {}
+
+    def pre_run_cell(self, cell: Any) -> None:
+        is_exercise = "lesson.check(" in cell.raw_cell
+        self._before = {n: self._namespace[n] for n in self._names if is_exercise and n in self._namespace}
+
+    def post_run_cell(self, _result: Any) -> None:
+        changed = {name: old for name, old in self._before.items() if self._namespace.get(name) is not old}
+        self._namespace.update(changed)
+        if changed:
+            self._report(sorted(changed))
+
+
+def guard_variables(shell: Any, names: set[str], report: Callable[[list[str]], None]) -> None:
+    """Watch the cells that an IPython shell runs, in place of any earlier guard."""
+    guard = _Guard(shell.user_ns, names, report)
+    for event in ("pre_run_cell", "post_run_cell"):
+        for callback in list(shell.events.callbacks[event]):
+            if isinstance(getattr(callback, "__self__", None), _Guard):
+                shell.events.unregister(event, callback)
+        shell.events.register(event, getattr(guard, event))
