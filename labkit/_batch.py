@@ -9,6 +9,12 @@ from labkit._checks import Array
 from labkit.errors import SolverError
 
 
+def probes_around(point: Array, reach: float = 0.05) -> Array:
+    """The point and some neighbours: more than it has components, so that mixed-up axes show."""
+    offsets = np.sin(np.outer(np.arange(max(7, len(point) + 2)), np.arange(1, len(point) + 1)))
+    return point + reach * offsets * np.where(point == 0, 1.0, point)
+
+
 def batched(
     at_one: Callable[[Array], Array | float],
     at_many: Callable[[Array], Array],

@@ -1,5 +1,6 @@
 """Checks of the arguments that many methods share."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from labkit.errors import InputError
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 Seed = int | np.random.Generator | None
 
 
@@ -37,6 +39,11 @@ def as_count(value: Any, name: str, minimum: int = 1) -> int:
     if number != int(number) or number < minimum:
         raise InputError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
     return int(number)
+
+
+def as_texts(texts: str | Iterable[str]) -> list[str]:
+    """Names or equations. One alone need not be in a list."""
+    return [texts] if isinstance(texts, str) else list(texts)
 
 
 def as_generator(seed: Seed) -> np.random.Generator:

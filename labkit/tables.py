@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from labkit._checks import as_texts
 from labkit._reading.cells import Row, is_comment, read_rows
 from labkit._reading.numbers import MISSING, Cell, find_decimal, is_number, to_number
 from labkit.errors import InputError, _require_known
@@ -39,7 +40,7 @@ def read_table(
             )
         rows, found_delimiter = read_rows(path, sheet, encoding, "\t")
     missing = [missing] if isinstance(missing, str | int | float) else missing
-    text = [text] if isinstance(text, str) else text
+    text = as_texts(text)
     blanks = MISSING | {str(word).casefold() for word in missing}
     headings, body = _separate_header(rows, header, blanks)
     columns = _columns(headings, body, found_delimiter)

@@ -11,36 +11,25 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from labkit._checks import Array, as_floats, as_number
-from labkit._report import Report
 from labkit.errors import InputError, SolverError, _require_known, _warn
 from labkit.estimation._descent import Minimum, Problem, minimize
+from labkit.estimation._estimates import Estimates
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Report):
-    """A least-squares fit. With known `sigma`, `rss` is the weighted sum of squares and `sigma2` is 1.
-
-    Fixed parameters are built into `model` and appear nowhere else. `y` is NaN where it is missing.
-    """
+class Fit(Estimates):
+    """Fixed parameters are built into `model` and appear nowhere else. `y` is NaN where it is missing."""
 
     model: Callable[..., Any]
     x: Any
     y: Array
     sigma: Array | None
     bounds: dict[str, tuple[float, float]]
-    params: pd.Series
-    cov: pd.DataFrame
-    rss: float
-    sigma2: float
-    dof: int
 
     @property
-    def std(self) -> pd.Series:
-        return pd.Series(np.sqrt(np.diag(self.cov)), self.params.index)
-
-    @property
-    def correlation(self) -> pd.DataFrame:
-        return self.cov / np.outer(self.std, self.std)
+    def _limits(self) -> Array:
+        """The lower bounds and the upper bounds."""
+        return np.transpose(list(self.bounds.values()))
 
     @property
     def residuals(self) -> Array:
@@ -50,9 +39,6 @@ class Fit(Report):
     def predict(self, x: Any) -> Array:
         """The fitted model at x."""
         return np.asarray(self.model(_as_predictors(x), **self.params), dtype=float)
-
-    def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame({"estimate": self.params, "std": self.std, "t": self.params / self.std})
 
     def plot(self, ax: Any = None) -> Any:
         """The data and the fitted curve."""
@@ -129,7 +115,7 @@ def fit(
         sigma2 = best.rss / dof if sigma is None else 1.0
         cov = pd.DataFrame(np.where(np.isinf(best.inverse), np.inf, sigma2 * best.inverse), names, names)
         _warn_of_doubts(problem, best, np.array(names), sigma2)
-    return Fit(model, x, y, known_sd, limits, pd.Series(best.theta, names), cov, best.rss, sigma2, dof)
+    return Fit(pd.Series(best.theta, names), cov, best.rss, sigma2, dof, model, x, y, known_sd, limits)
 
 
 def _as_predictors(x: Any) -> Any:

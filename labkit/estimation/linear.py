@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 
 from labkit._checks import Array, as_count, as_floats
-from labkit._report import Report
 from labkit.errors import InputError, _require_known
 from labkit.estimation._columns import as_columns
+from labkit.estimation._estimates import Estimates
 
 _INTERCEPT = "intercept"
 _NEGLIGIBLE = 1e-11  # of a singular value or 1 − leverage: below it, rounding leaves under five digits
@@ -24,24 +24,13 @@ class _Undetermined(InputError):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class LinearFit(Report):
-    """A linear fit. With known noise, `rss` is the weighted sum of squares and `sigma2` is 1."""
-
-    params: pd.Series
-    cov: pd.DataFrame
+class LinearFit(Estimates):
     y: Array
     residuals: Array
     left_out_residuals: Array
     leverage: Array
-    rss: float
-    sigma2: float
-    dof: int
     r2: float
     q2: float
-
-    @property
-    def std(self) -> pd.Series:
-        return pd.Series(np.sqrt(np.diag(self.cov)), self.params.index)
 
     def predict(self, terms: Any) -> Array:
         """The fitted model at new rows of terms. Columns are matched by name."""
@@ -51,9 +40,6 @@ class LinearFit(Report):
         """The standard error of `predict`, without the noise of a new measurement."""
         design = self._design(terms)
         return np.sqrt(np.sum(design @ self.cov.to_numpy() * design, axis=1))
-
-    def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame({"estimate": self.params, "std": self.std, "t": self.params / self.std})
 
     def plot(self, ax: Any = None) -> Any:
         """Fitted and left-out predictions against the measurements."""

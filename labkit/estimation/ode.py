@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import integrate
 
-from labkit._checks import Array, as_floats, as_number
+from labkit._checks import Array, as_floats, as_number, as_texts
 from labkit.errors import InputError, _require_known
 
 _TOLERANCE = 1e-11  # finite differences magnify the error ten thousand times
@@ -37,15 +37,11 @@ def ode(
         raise InputError("rates must be a function that begins rates(t, state, …).")
     if not isinstance(initial, Mapping) or not initial:
         raise InputError('initial must name each state and its value at t = 0, as in {"A": 1, "B": 0}.')
-    observed = list(initial) if observe is None else _as_names(observe)
+    observed = list(initial) if observe is None else as_texts(observe)
     if not observed:
         raise InputError("observe must name at least one state.")
     _require_known(observed, initial, "observe")
-    return _OdeModel(rates, initial, observed, _as_names(conditions))
-
-
-def _as_names(names: str | Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
+    return _OdeModel(rates, initial, observed, as_texts(conditions))
 
 
 class _OdeModel:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labkit._batch import batched
+from labkit._batch import batched, probes_around
 from labkit._checks import Array, Seed, as_floats
 from labkit.errors import InputError, _require_known
 from labkit.estimation.least_squares import Fit
 from labkit.priors import Prior, _require_prior
 from labkit.sampling._walk import Target
-from labkit.sampling.metropolis import _probes, _run_chains, _starts
+from labkit.sampling.metropolis import _run_chains, _starts
 from labkit.sampling.samples import Samples
 
 
@@ -45,7 +45,7 @@ def mcmc(
         _require_known(() if mapping is None else mapping.keys(), names, label)
     given = {} if priors is None else dict(priors)
     first = _starts({**fit.params, **({} if start is None else start)}, chains)
-    low, high = np.array([fit.bounds[name] for name in names], dtype=float).T
+    low, high = fit._limits
     for index, name in enumerate(names):
         if name in given:
             _require_prior(given[name], name)
@@ -62,7 +62,7 @@ def mcmc(
     observed = ~np.isnan(fit.y)
     counts = observed.reshape(len(fit.y), -1).sum(axis=0)
     sd = 1.0 if fit.sigma is None else fit.sigma
-    predict = _model_at(fit, fit.x, _probes(first[0]).clip(low, high))
+    predict = _model_at(fit, fit.x, probes_around(first[0]).clip(low, high))
 
     def terms(thetas: Array) -> Array:
         inside = ((thetas >= low) & (thetas <= high)).all(axis=1)

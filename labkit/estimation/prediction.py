@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from labkit._batch import probes_around
 from labkit._checks import Array, Seed, as_count, as_floats, as_generator
 from labkit._report import Report
 from labkit.errors import InputError, SolverError, _require_known, _warn
 from labkit.estimation.least_squares import Fit, _as_predictors
 from labkit.estimation.posterior import _model_at, _noise_names, _require_fit
-from labkit.sampling.metropolis import _probes
 from labkit.sampling.samples import Samples, _as_level
 
 
@@ -71,9 +71,7 @@ def predict(
     rng, table = as_generator(seed), samples.to_frame()
     table = table.iloc[rng.choice(len(table), min(len(table), as_count(draws, "draws")), replace=False)]
     x, thetas = _as_predictors([x] if np.isscalar(x) else x), table[fit.params.index].to_numpy()
-    probes = _probes(fit.params.to_numpy()).clip(
-        *np.transpose([fit.bounds[name] for name in fit.params.index])
-    )
+    probes = probes_around(fit.params.to_numpy()).clip(*fit._limits)
     with np.errstate(all="ignore"):
         curves = _model_at(fit, x, probes)(thetas)
     finite = np.isfinite(curves).reshape(len(curves), -1).all(axis=1)

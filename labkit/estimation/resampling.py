@@ -34,12 +34,10 @@ class Resamples(Samples):
 
     def summary(self) -> pd.DataFrame:
         """One row for each parameter. The jackknife gives no distribution, so it has no quantiles."""
-        table = self.to_frame()
-        columns = {"mean": table.mean(), "sd": table.std()}
-        if self.method != "jackknife":
-            columns |= {f"{100 * share:g}%": table.quantile(share) for share in (0.025, 0.5, 0.975)}
-            columns["mc_error"] = columns["sd"] / np.sqrt(len(table))
-        return pd.DataFrame(columns)
+        table = self._moments_and_quantiles()
+        if self.method == "jackknife":
+            return table[["mean", "sd"]]
+        return table.assign(mc_error=table["sd"] / np.sqrt(self.draws.shape[1]))
 
     def _report(self) -> tuple[str, pd.DataFrame]:
         counts = f"{self.draws.shape[1]} refits kept ({self.on_bound} on a bound), {self.failed} failed"
@@ -89,7 +87,7 @@ def bootstrap(
         raise SolverError(f"{problem}. Try method='noise', bounds, or fewer parameters.")
     if failed:
         _warn(f"{problem}. They are left out, so the spread may be too small.")
-    low, high = np.transpose([fit.bounds[name] for name in names])
+    low, high = fit._limits
     on_bound = (kept == low) | (kept == high)
     for name, count in zip(names, on_bound.sum(axis=0)):
         if count > 0.025 * len(kept):
@@ -160,7 +158,7 @@ def _refit_all(fit: Fit | bytes, data_sets: Array) -> list[Array]:
 def _refit(fit: Fit, y: Array, weights: Array) -> Array:
     """The estimate for other data, or NaN if there is none."""
     names, estimate = list(fit.params.index), fit.params.to_numpy()
-    low, high = np.transpose([fit.bounds[name] for name in names])
+    low, high = fit._limits
     # Solving for θ/scale makes the steps and tolerances independent of the parameters' units.
     scale = np.fmax(np.abs(estimate), np.nan_to_num(fit.std.to_numpy(), posinf=0))
     scale[scale == 0] = 1

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labkit._batch import batched
+from labkit._batch import batched, probes_around
 from labkit._checks import Array, Seed, as_count, as_floats, as_generator
 from labkit.errors import InputError, SolverError
 from labkit.filtering._gaussian import as_covariance, draw, root_of
@@ -112,9 +112,7 @@ def _stacked(operator: Array | _Function, name: str, width: int, near: Array) ->
         raise InputError(f"{name} fails on the state {near}, of shape {near.shape}: {error}") from error
     if shape != (width,):
         raise InputError(f"{name} must return shape ({width},) for one state, but returns {shape}.")
-    # More probes than components, so that a function that mixes up the axes cannot pass.
-    offsets = np.sin(np.outer(np.arange(len(near) + 2), np.arange(len(near)) + 1))
-    function = batched(at_one, at_many, near + 0.01 * offsets * np.where(near == 0, 1, abs(near)))
+    function = batched(at_one, at_many, probes_around(near, 0.01))
 
     def checked(states: Array) -> Array:
         with np.errstate(all="ignore"):

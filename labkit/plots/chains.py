@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from labkit._checks import as_floats, as_number
+from labkit._checks import as_floats, as_number, as_texts
 from labkit.errors import InputError
 from labkit.plots.style import DATA, ESTIMATE, MUTED, PALETTE, _axes_or_new, _plain
 from labkit.sampling.diagnostics import autocorrelation
@@ -120,4 +120,4 @@ def plot_prediction(prediction: "Prediction", ax: Axes | None) -> Axes:
 def _chosen(samples: Samples, names: Sequence[str] | None) -> list[str]:
     if not isinstance(samples, Samples):
         raise InputError(f"This plot needs Samples, such as lk.mcmc gives, not a {type(samples).__name__}.")
-    return [names] if isinstance(names, str) else list(samples.names if names is None else names)
+    return as_texts(samples.names if names is None else names)

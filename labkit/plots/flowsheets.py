@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from labkit._checks import as_texts
 from labkit.errors import InputError, _require_known
 from labkit.plots._flow_layout import lay_out
 from labkit.plots.style import ALERT, DATA, ESTIMATE, MUTED, _axes_or_new, _plain
@@ -29,7 +30,7 @@ def flowsheet(
         raise InputError("Only a model made by BalanceModel.from_flows has a flowsheet.")
     if len(model.flows) > _MAX_FLOWS:
         raise InputError(f"A flowsheet can show {_MAX_FLOWS} flows, not {len(model.flows)}. Use to_frame().")
-    suspects = [suspects] if isinstance(suspects, str) else list(suspects)
+    suspects = as_texts(suspects)
     _require_known(suspects, model.names, "suspects")
     if isinstance(subject, BalanceModel):
         table = model.to_frame()

@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
+from labkit._checks import as_texts
 from labkit.plots.style import APPROXIMATION, ESTIMATE, _plain
 from labkit.reconciliation.bayesian.posterior import ReconciledSamples
 
@@ -33,7 +34,7 @@ def marginal(ax: Axes, samples: ReconciledSamples, name: str) -> None:
 
 
 def plot_marginals(samples: ReconciledSamples, names: Sequence[str] | None = None) -> Any:
-    names = [names] if isinstance(names, str) else list(names or samples.names)
+    names = as_texts(samples.names if names is None else names)
     columns = len(names) if len(names) <= 4 else 3
     rows = -(-len(names) // columns)
     figure, axes = plt.subplots(

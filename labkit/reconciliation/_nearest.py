@@ -3,12 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import optimize
 
-from labkit._checks import Array
-
-Mask = NDArray[np.bool_]
+from labkit._checks import Array, Mask
 
 
 @dataclass(frozen=True)

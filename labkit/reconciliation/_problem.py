@@ -4,16 +4,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from labkit._checks import Array
-from labkit.priors import _mean_and_sd
 from labkit.reconciliation._elimination import Row
 from labkit.reconciliation._equations import Equation
 from labkit.reconciliation.model import BalanceModel
-
-Mask = NDArray[np.bool_]
 
 
 class Expansion(NamedTuple):
@@ -34,8 +30,7 @@ class Problem:
         self.columns = {name: column for column, name in enumerate([*model.measured, *model.unknown])}
         self.measured = range(len(model.measured))
         self.unknown = range(len(model.measured), len(self.columns))
-        moments = [_mean_and_sd(prior, name) for name, prior in model.measured.items()]
-        self.readings, self.sd = np.reshape(moments, (-1, 2)).T
+        self.readings, self.sd = model._readings()
         self.correlation_root = model._correlation_root()
         self.root = sparse.csr_array(self.correlation_root * self.sd[:, None])  # Q = root rootᵀ
         signs = [

@@ -10,10 +10,10 @@ import numpy as np
 from scipy import optimize, sparse
 from scipy.sparse.linalg import splu
 
-from labkit._checks import Array
+from labkit._checks import Array, Mask
 from labkit.errors import InputError, SolverError
 from labkit.reconciliation._elimination import as_matrix
-from labkit.reconciliation._problem import Expansion, Mask, Problem
+from labkit.reconciliation._problem import Expansion, Problem
 from labkit.reconciliation._starting import first_guess, typical_changes
 from labkit.reconciliation._tangent import Tangent
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from labkit._checks import Array
+from labkit._checks import Array, Mask
 from labkit.reconciliation._elimination import Elimination, Row, as_matrix, subtract
-from labkit.reconciliation._problem import Expansion, Mask, Problem
+from labkit.reconciliation._problem import Expansion, Problem
 
 _ROUNDING = 1e-12
 _BLOCK = 64  # variables whose errors are propagated together

@@ -6,10 +6,10 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from labkit._checks import Array, as_floats
+from labkit._checks import Array, Mask, as_floats, as_texts
 from labkit.errors import InputError, SolverError, _require_known
 from labkit.reconciliation._equations import Equation
-from labkit.reconciliation._nearest import Mask, Rules, nearest_kl, nearest_quadratic
+from labkit.reconciliation._nearest import Rules, nearest_kl, nearest_quadratic
 from labkit.reconciliation._parser import parse
 
 _BLOCK = 2_000_000  # numbers in the stacked rule matrices of one batch
@@ -37,7 +37,7 @@ def adjust(
         raise InputError(f'weights= belongs to method="wls", not to {method!r}.')
     if (donor is None) == (method == "ratio"):
         raise InputError('method="ratio" and donor=, the record that gave the imputed values, go together.')
-    equations = [parse(text) for text in ([rules] if isinstance(rules, str) else rules)]
+    equations = [parse(text) for text in as_texts(rules)]
     table = _as_table(records, "records", pd.RangeIndex(1))
     names = list(dict.fromkeys(name for equation in equations for name in equation.names))
     if not names:
@@ -126,7 +126,7 @@ def _numbers(given: Any, what: str, cells: pd.DataFrame) -> Array:
 
 def _free_cells(fixed: Any, table: pd.DataFrame, names: list[str]) -> Mask:
     if not isinstance(fixed, Mapping | pd.Series | pd.DataFrame):
-        fixed = dict.fromkeys([fixed] if isinstance(fixed, str) else () if fixed is None else fixed, True)
+        fixed = dict.fromkeys(() if fixed is None else as_texts(fixed), True)
     marks = _as_table(fixed, "fixed", table.index)
     _require_known(marks.columns, table.columns, "fixed")
     if not marks.isin([True, False]).all(axis=None):

@@ -10,11 +10,9 @@ from scipy import stats
 from labkit._checks import Array, Seed, as_count, as_generator, as_number
 from labkit._report import Report
 from labkit.errors import InputError
-from labkit.priors import _mean_and_sd
+from labkit.reconciliation._meters import Meters
 from labkit.reconciliation.least_squares import Reconciliation, reconcile
 from labkit.reconciliation.model import BalanceModel
-
-_MAX_METERS = 3000  # the correlations of the tests form a dense matrix
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -132,13 +130,8 @@ def serial_elimination(model: BalanceModel, alpha: float = 0.05) -> SerialElimin
     result = rounds[0].result
     while result.dof and rounds[-1].suspects:
         removed.append(rounds[-1].suspects[0])
-        reduced = BalanceModel(
-            model.equations,
-            {name: entry for name, entry in model.data.items() if name not in removed},
-            {pair: value for pair, value in model.correlations.items() if not set(pair) & set(removed)},
-            {**result.model.start, **result.values[[*result.model.unknown, removed[-1]]].dropna()},
-        )
-        reduced.flows = model.flows
+        reduced = result.model.with_data({removed[-1]: None})
+        reduced.start |= result.values.reindex(reduced.unknown).dropna().to_dict()
         result = reconcile(reduced)
         if result.dof:
             rounds.append(_test(result, alpha))
@@ -146,24 +139,14 @@ def serial_elimination(model: BalanceModel, alpha: float = 0.05) -> SerialElimin
 
 
 def _test(result: Reconciliation, alpha: float) -> GrossErrors:
-    model, names = result.model, pd.Index(list(result.model.measured))
     alpha = as_number(alpha, "alpha")
     if not 0 < alpha < 1:
         raise InputError(f"alpha is the chance of a false alarm, between 0 and 1, not {alpha:g}.")
-    if not result.dof:
-        raise InputError(
-            "No reading can be checked against the others, so nothing can be tested. Add a meter."
-        )
-    if len(names) > _MAX_METERS:
-        raise InputError(f"The tests take at most {_MAX_METERS} meters, not {len(names)}. Use reconcile's z.")
-    readings, sd = np.transpose([_mean_and_sd(model.measured[name], name) for name in names])
-    correlation = model._correlation_matrix()
-    precision = np.linalg.inv(correlation)
-    # d = Q⁻¹(x̃ − x̂) and W = Cov(d), in units of sd. Without correlations they are û and I − H.
-    d = precision @ ((readings - result.values[names].to_numpy()) / sd)
-    W = precision - precision @ (result.cov.loc[names, names].to_numpy() / np.outer(sd, sd)) @ precision
-    rounding = 1e-14 * np.diag(precision) ** 2
-    testable = (result.status[names] == "redundant").to_numpy() & (np.diag(W) > 1e3 * rounding)
+    meters = Meters(result)
+    names, sd, W = pd.Index(meters.names), meters.sd, meters.weights
+    d = meters.precision @ ((meters.readings - meters.balanced) / sd)  # Q⁻¹(x̃ − x̂), whose covariance is W
+    rounding = 1e-14 * np.diag(meters.precision) ** 2
+    testable = np.diag(W) > 1e3 * rounding
     visibility = np.sqrt(np.where(testable, np.diag(W), np.nan))
     alike = (W / np.outer(visibility, visibility))[np.ix_(testable, testable)]
     doubt = 1e-10 + (rounding / visibility**2)[testable]
@@ -178,7 +161,7 @@ def _test(result: Reconciliation, alpha: float) -> GrossErrors:
         size_std=pd.Series(sd / visibility, names),
         z_correlation=pd.DataFrame(alike, names[testable], names[testable]),
         indistinguishable=[group for group in groups if len(group) > 1],
-        nodal=_nodal_tests(model, readings, correlation * np.outer(sd, sd), alpha),
+        nodal=_nodal_tests(result.model, meters.readings, meters.correlation * np.outer(sd, sd), alpha),
         _visibility=visibility[testable],
     )
 

@@ -84,7 +84,7 @@ def reconcile(model: BalanceModel) -> Reconciliation:
     An inequality that binds counts as an equation, with a warning.
     """
     if not isinstance(model, BalanceModel):
-        raise InputError(f"reconcile needs a BalanceModel(equations, data), not a {type(model).__name__}.")
+        raise InputError(f"The model must be a BalanceModel(equations, data), not a {type(model).__name__}.")
     problem = Problem(model)
     with np.errstate(all="ignore"):  # a trial step may leave an equation's domain; the search checks
         solution = search(problem)

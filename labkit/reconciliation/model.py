@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from labkit._checks import Array, as_number
+from labkit._checks import Array, as_number, as_texts
 from labkit._report import Report
 from labkit.errors import InputError, _require_known, _warn
 from labkit.priors import Prior, _is_distribution, _mean_and_sd, _Positive, _require_prior
@@ -41,7 +41,7 @@ class BalanceModel(Report):
     ) -> None:
         if not isinstance(equations, Iterable):
             raise InputError(f'The equations are a list of texts such as ["a + b = c"], not {equations!r}.')
-        self.equations = [equations] if isinstance(equations, str) else list(equations)
+        self.equations = as_texts(equations)
         self._parsed = [parse(text) for text in self.equations]
         self.data = {_as_name(name): entry for name, entry in _as_dict(data, "data").items()}
         self.flows: list[_Flow] = []
@@ -88,21 +88,38 @@ class BalanceModel(Report):
         for name, count in Counter(flow.name for flow in listed).items():
             if count > 1:
                 raise InputError(f"{count} flows are called {name!r}. Give each its own name.")
-        sides: dict[str, tuple[list[str], list[str]]] = {}
-        for flow in listed:
-            for process, side in ((flow.source, 1), (flow.target, 0)):
-                if process is not None:
-                    sides.setdefault(process, ([], []))[side].append(flow.name)
-        for process, (inflows, outflows) in sides.items():
-            if not inflows or not outflows:
-                raise InputError(
-                    f"Process {process!r} needs a flow in and a flow out. For the surroundings, use None."
-                )
-        balances = [f"{' + '.join(inflows)} = {' + '.join(outflows)}" for inflows, outflows in sides.values()]
-        extra = [equations] if isinstance(equations, str) else equations
-        model = cls([*balances, *extra], data, correlations, start)
+        for process in _dead_ends(listed):
+            raise InputError(
+                f"Process {process!r} needs a flow in and a flow out. For the surroundings, use None."
+            )
+        balances = [
+            f"{' + '.join(inflows)} = {' + '.join(outflows)}" for inflows, outflows in _sides(listed).values()
+        ]
+        model = cls([*balances, *as_texts(equations)], data, correlations, start)
         model.flows = listed
         return model
+
+    def with_data(self, changes: Mapping[str, Prior | float | None]) -> "BalanceModel":
+        """A copy in which these variables have other data. None makes a variable unknown.
+
+        A variable that is no longer measured loses its correlations.
+        """
+        changes = {_as_name(name): entry for name, entry in _as_dict(changes, "changes").items()}
+        _require_known(changes, self.names, "with_data")
+        data = {name: entry for name, entry in (self.data | changes).items() if entry is not None}
+        unmeasured = {name for name, entry in changes.items() if not _is_distribution(entry)}
+        correlations = {
+            pair: value for pair, value in self.correlations.items() if unmeasured.isdisjoint(pair)
+        }
+        model = BalanceModel(self.equations, data, correlations)
+        variables = {*model.measured, *model.unknown}
+        model.start = {name: value for name, value in self.start.items() if name in variables}
+        model.flows = self.flows
+        return model
+
+    def _readings(self) -> Array:
+        """The means and the sds of the measured variables."""
+        return np.reshape([_mean_and_sd(prior, name) for name, prior in self.measured.items()], (-1, 2)).T
 
     def _warn_of_misspellings(self) -> None:
         """Data that no equation uses, beside an unknown of nearly the same name."""
@@ -161,6 +178,21 @@ class BalanceModel(Report):
 
     def _report(self) -> tuple[str, pd.DataFrame]:
         return f"{len(self.equations)} equations in {len(self.names)} variables", self.to_frame()
+
+
+def _sides(flows: list[_Flow]) -> dict[str, tuple[list[str], list[str]]]:
+    """The inflows and the outflows of each process."""
+    sides: dict[str, tuple[list[str], list[str]]] = {}
+    for flow in flows:
+        for process, side in ((flow.source, 1), (flow.target, 0)):
+            if process is not None:
+                sides.setdefault(process, ([], []))[side].append(flow.name)
+    return sides
+
+
+def _dead_ends(flows: list[_Flow]) -> dict[str, str]:
+    """The processes that lack an inflow or an outflow, each with its first flow."""
+    return {process: (ins or outs)[0] for process, (ins, outs) in _sides(flows).items() if not (ins and outs)}
 
 
 def _moments(prior: Prior, name: str) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from labkit._reading.cells import Row, is_comment, read_rows
 from labkit._reading.numbers import MISSING, Cell, find_decimal, to_number
 from labkit.errors import InputError, _require_known
 from labkit.reconciliation._parser import is_name, parse
-from labkit.reconciliation.model import BalanceModel
+from labkit.reconciliation.model import BalanceModel, _dead_ends, _Flow
 
 _REQUIRED = ("flow", "from", "to", "value", "sd")
 _FROM_MEAN_AND_SD: dict[str, Callable[[float, float], priors.Prior]] = {
@@ -57,20 +57,16 @@ def read_flowsheet(
                 None if record[end] in ("", "-", "–") else str(record[end]) for end in ("from", "to")
             )
             if source or target:
-                flows.append((name, source, target))
+                flows.append(_Flow(name, source, target))
             if (entry := _entry(record, decimal)) is not None:
                 data[name] = entry
         except InputError as error:
             raise InputError(f"Row {number}: {error}") from None
-    for process in dict.fromkeys(end for flow in flows for end in flow[1:] if end):
-        touching = [flow for flow in flows if process in flow[1:]]
-        if not (
-            any(flow[1] == process for flow in touching) and any(flow[2] == process for flow in touching)
-        ):
-            raise InputError(
-                f"Row {defined_in[touching[0][0]]}: process {process!r} needs a flow in and a flow out. "
-                "Check its spelling, or leave the cell empty for the surroundings."
-            )
+    for process, flow in _dead_ends(flows).items():
+        raise InputError(
+            f"Row {defined_in[flow]}: process {process!r} needs a flow in and a flow out. "
+            "Check its spelling, or leave the cell empty for the surroundings."
+        )
     return BalanceModel.from_flows(flows, data, equations)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from labkit._checks import Array
+from labkit._checks import Array, Mask
 
 _SECOND_TRY = 0.25  # the delayed proposal's size relative to the first
 _STUCK = 0.02  # below this acceptance the history says too little, and the proposal shrinks instead
@@ -31,7 +31,7 @@ class Proposal:
     """Normal steps with Cholesky factor `root`, taken in log(θ − low) where `logged` is true."""
 
     root: Array
-    logged: NDArray[np.bool_]
+    logged: Mask
 
 
 class Walk:
@@ -56,7 +56,7 @@ class Walk:
             gain -= 0.5 * (change[:, 1:] / self.variance[rows]).sum(axis=1)
         return points, terms, np.where(np.isfinite(gain), gain, -np.inf)  # NaN counts as zero density
 
-    def _metropolis(self, shift: Array) -> tuple[NDArray[np.bool_], Array]:
+    def _metropolis(self, shift: Array) -> tuple[Mask, Array]:
         points, terms, gain = self._try(shift)
         accept = np.log(self.rng.random(len(gain))) < gain
         np.copyto(self.position, points, where=accept[:, None])

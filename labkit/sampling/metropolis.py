@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
-from labkit._batch import batched
+from labkit._batch import batched, probes_around
 from labkit._checks import Array, Seed, as_count, as_floats, as_generator
 from labkit.errors import InputError, _require_known, _warn
 from labkit.sampling._walk import Proposal, Target, Walk
@@ -46,7 +46,9 @@ def sample(
         return np.reshape(value, ())
 
     with np.errstate(all="ignore"):
-        at_points = batched(at_one, lambda rows: log_density(**dict(zip(names, rows.T))), _probes(first[0]))
+        at_points = batched(
+            at_one, lambda rows: log_density(**dict(zip(names, rows.T))), probes_around(first[0])
+        )
     if proposal_cov is None:
         proposal_cov = np.diag(np.where(first[0] == 0, 1.0, 0.1 * first[0]) ** 2)
     unbounded, no_noise = np.full(len(names), -np.inf), np.empty(0)
@@ -76,12 +78,6 @@ def _starts(start: Mapping[str, ArrayLike], chains: int) -> Array:
             raise InputError(f"The start of {name!r} must be a finite number, or {chains}: one per chain.")
         columns.append(np.broadcast_to(values, chains))
     return np.column_stack(columns)
-
-
-def _probes(point: Array) -> Array:
-    """The point and some neighbours, on which to find out whether a function takes arrays."""
-    offsets = np.sin(np.outer(np.arange(7), np.arange(1, len(point) + 1)))
-    return point + 0.05 * offsets * np.where(point == 0, 1.0, point)
 
 
 def _first_proposal(proposal_cov: ArrayLike, size: int) -> Proposal:

@@ -49,18 +49,20 @@ class Samples(Report):
         """One row for each draw."""
         return pd.DataFrame({name: self[name] for name in self.names})
 
+    def _moments_and_quantiles(self) -> pd.DataFrame:
+        table = self.to_frame()
+        quantiles = {f"{100 * share:g}%": table.quantile(share) for share in (0.025, 0.5, 0.975)}
+        return pd.DataFrame({"mean": table.mean(), "sd": table.std(), **quantiles})
+
     def summary(self) -> pd.DataFrame:
         """One row for each variable. Diagnostics are NaN where they do not apply, as for a constant."""
-        table = self.to_frame()
-        columns = {"mean": table.mean(), "sd": table.std()}
-        columns |= {f"{100 * share:g}%": table.quantile(share) for share in (0.025, 0.5, 0.975)}
         checks = {
             "mc_error": monte_carlo_error,
             "tau": autocorrelation_time,
             "ess": effective_size,
             "rhat": rhat,
         }
-        summary = pd.DataFrame(columns | dict.fromkeys(checks, np.nan))
+        summary = self._moments_and_quantiles().assign(**dict.fromkeys(checks, np.nan))
         for name in self.names:
             series = self.chains(name)
             if series.shape[1] >= 4 and np.isfinite(series).all() and (np.ptp(series) or not self.acceptance):

@@ -98,3 +98,15 @@ def test_flows_write_the_balances():
 def test_bad_flows(flow, message):
     with pytest.raises(lk.InputError, match=message):
         lk.BalanceModel.from_flows([("a", None, "tank"), flow], {})
+
+
+def test_with_data_changes_a_copy_and_keeps_the_rest():
+    flows = [("a", None, "P"), ("b", "P", "Q"), ("c", "Q", None)]
+    data = {name: normal(10, 1) for name in "abc"}
+    model = lk.BalanceModel.from_flows(flows, data, (), {("a", "b"): 0.5, ("b", "c"): 0.3}, {"a": 9, "b": 9})
+    changed = model.with_data({"a": 12, "c": normal(11, 2)})
+    assert (changed.constants, changed.measured["c"].mean()) == ({"a": 12}, 11)
+    assert (changed.flows, changed.correlations, changed.start) == (flows, {("b", "c"): 0.3}, {"b": 9})
+    assert model.with_data({"b": None}).unknown == ["b"] and model.data == data
+    with pytest.raises(lk.InputError, match="'d' is not one of"):
+        model.with_data({"d": 1})

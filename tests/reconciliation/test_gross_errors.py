@@ -79,5 +79,5 @@ def test_nonlinear_model():
 def test_bad_input():
     with pytest.raises(lk.InputError, match="alpha"):
         lk.gross_error_tests(pipe(1, 2), alpha=5)
-    with pytest.raises(lk.InputError, match="nothing can be tested"):
+    with pytest.raises(lk.InputError, match="No reading can be checked"):
         lk.gross_error_tests(lk.BalanceModel("a = b", {"a": normal(1, 1)}))

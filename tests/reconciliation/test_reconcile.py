@@ -10,6 +10,7 @@ from scipy import stats
 
 import labkit as lk
 from labkit.priors import normal, positive, uniform
+from tests.reconciliation.literature import BENCHMARK
 
 STAN = ["m1 + m2 + m4 = m3", "m3 = m4 + m5", "m5 = m6 + m7", "m4 = tc34 * m3"]
 STAN_DATA = {"m1": (100, 10), "m2": 50, "m3": (300, 30), "m5": (160, 16), "tc34": (0.5, 0.05)}
@@ -39,15 +40,7 @@ def test_stan_example_of_cencic_2016():
 
 
 def test_nonlinear_benchmark_needs_no_start_values():
-    equations = [
-        "0.5*x1^2 - 0.7*x2 + x3*y1 + x2^2*y1*y2 + 2*x3*y3^2 = 255.8",
-        "x1 - 2*x2 + 3*x1*x3 - 2*x2*y1 - x2*y2*y3 = -111.2",
-        "x3*y1 - x1 + 3*x2 + x1*y2 - x3*sqrt(y3) = 33.57",
-        "x4 - x1 - x3^2 + y2 + 3*y3 = 0",
-        "x5 = 2*x3*y2*y3",
-        "2*x1 + x2*x3*y1 + y2 - y3 = 126.6",
-    ]
-    result = solve(equations, {f"x{i}": (x, 1) for i, x in enumerate([4.4, 5.5, 1.7, 1.6, 5], 1)})
+    result = lk.reconcile(BENCHMARK)
     expected = [4.5124, 5.5819, 1.9260, 1.4560, 4.8545, 11.0703, 0.6147, 2.0504]
     assert list(result.values) == approx(expected, abs=5e-5)
 

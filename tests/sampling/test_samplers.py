@@ -70,7 +70,7 @@ def test_a_guard_on_the_whole_array_rejects_only_the_bad_point():
 
 @pytest.mark.parametrize(("error", "stacked"), [(1e-6, True), (1e-2, False)])
 def test_stacking_may_differ_by_solver_error_only(error, stacked):
-    probes = metropolis._probes(np.ones(2))
+    probes = metropolis.probes_around(np.ones(2))
     function = batched(lambda point: point, lambda points: points + error, probes, solver_error=True)
     np.testing.assert_array_equal(function(probes), probes + error * stacked)
 

@@ -8,9 +8,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import linalg, spatial
 
-from labkit._checks import Array
+from labkit._checks import Array, as_texts
 from labkit.errors import InputError, LabkitWarning, SolverError, _require_known
-from labkit.priors import _mean_and_sd
 from labkit.reconciliation.least_squares import reconcile
 from labkit.reconciliation.model import BalanceModel
 
@@ -28,7 +27,7 @@ class Surface:
             raise InputError(f"This method needs at least one prior, and at most {_MAX_VARIABLES} variables.")
         self.column = {name: index for index, name in enumerate(self.names)}
         self.equations = [equation for equation in model._parsed if not equation.is_inequality]
-        self.prior_sd = np.array([_mean_and_sd(prior, name)[1] for name, prior in model.measured.items()])
+        self.prior_sd = model._readings()[1]
         self._find_anchor()
 
         self.row_scale = np.ones(len(self.equations))
@@ -104,7 +103,7 @@ class Surface:
                 yield [index for index in everyone if index not in dependent]
 
     def checked_free_set(self, names: Sequence[str]) -> list[int]:
-        names = [names] if isinstance(names, str) else list(names)
+        names = as_texts(names)
         _require_known(names, self.model.measured, "A free variable needs a prior")
         free = sorted({self.column[name] for name in names})
         dependent = [index for index in range(self.count) if index not in free]
@@ -175,7 +174,7 @@ class Surface:
         """log V(w), with V = √det(I + HᵀH) and H the slope of the dependent measurements by the free ones."""
         dependent = self.dependents(free)
         measured = dependent[: self.count - len(free)]
-        if self.is_linear or metric == "none" or not measured:
+        if self.is_linear or not measured:
             return 0.0
         slopes = self.linearize(points)[1]
         H = solve_each(slopes[:, :, dependent], slopes[:, :, free])[:, : len(measured)]

@@ -10,7 +10,7 @@ from scipy import stats
 
 from labkit._checks import Array, Seed, as_count, as_generator
 from labkit.errors import LabkitWarning, _warn
-from labkit.priors import Prior, _above_zero, _mean_and_sd, normal
+from labkit.priors import Prior, _above_zero, normal
 from labkit.reconciliation.bayesian.posterior import ReconciledSamples
 from labkit.reconciliation.bayesian.sampler import _sample
 from labkit.reconciliation.least_squares import reconcile
@@ -35,7 +35,7 @@ def reconcile_robust(
     """
     cut, draws, rng = _above_zero(cut, "cut"), as_count(draws, "draws", 100), as_generator(seed)
     names = list(model.measured)
-    mean, sd = np.reshape([_mean_and_sd(prior, name) for name, prior in model.measured.items()], (-1, 2)).T
+    mean, sd = model._readings()
     modes = [_mode(prior) for prior in model.measured.values()]
     # Widening must not make an amount negative, or push a fraction above 1.
     limits = {
@@ -46,9 +46,7 @@ def reconcile_robust(
     pass_seed = rng.integers(2**63)  # the same numbers in every pass, or noise would keep the weights moving
 
     def with_priors(priors: list[Prior]) -> BalanceModel:
-        return BalanceModel(
-            model.equations, model.data | dict(zip(names, priors)), model.correlations, model.start
-        )
+        return model.with_data(dict(zip(names, priors)))
 
     def normal_estimate(weights: Array) -> Array:
         return reconcile(with_priors(list(map(normal, mean, sd / np.sqrt(weights))))).values[names].to_numpy()

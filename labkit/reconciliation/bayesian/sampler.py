@@ -31,9 +31,9 @@ def reconcile_bayes(
     """Sample the priors as cut by the equations (Cencic and Frühwirth 2015, 2018).
 
     `free` names the measurements that are proposed; the equations give the rest. `metric` measures the
-    surface in prior sds ("standardized"), in the variables' own units as published ("euclidean"), or
-    not at all ("none", which is wrong for curved equations). `proposal` is "prior" as published,
-    "fitted" around the least-squares solution, or "auto": the first, unless it does badly.
+    surface in prior sds ("standardized"), or in the variables' own units as published ("euclidean").
+    `proposal` is "prior" as published, "fitted" around the least-squares solution, or "auto": the
+    first, unless it does badly.
     """
     return _sample(model, draws, free, metric, as_generator(seed), proposal, {}, "try lk.reconcile_robust")
 
@@ -48,7 +48,7 @@ def _sample(
     limits: Limits,
     advice: str,
 ) -> ReconciledSamples:
-    _require_known([metric], ["standardized", "euclidean", "none"], "metric")
+    _require_known([metric], ["standardized", "euclidean"], "metric")
     _require_known([proposal], ["auto", "prior", "fitted"], "proposal")
     draws = as_count(draws, "draws", 100)
     limits = limits | dict.fromkeys(model._positive, (0.0, np.inf))
@@ -82,8 +82,9 @@ def _sample(
         _warn(f"{', '.join(ignored)}: unobservable, so signs and inequalities on them are not enforced.")
     worst = min((effective_size(samples[name]) for name in samples.free), default=draws)
     if worst < min(200, draws / 20):
+        cure = "Try proposal='fitted'" if proposal == "prior" else "Take more draws"
         _warn(
-            f"The {draws} draws are worth only about {worst:.0f} independent ones. Take more draws, or "
+            f"The {draws} draws are worth only about {worst:.0f} independent ones. {cure}, or "
             f"suspect a gross error and {advice}."
         )
     return samples

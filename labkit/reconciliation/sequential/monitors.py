@@ -10,9 +10,9 @@ from scipy import special
 from labkit._checks import Array, as_count, as_number
 from labkit._report import Report
 from labkit.errors import InputError, _require_known
+from labkit.reconciliation._meters import Meters, PerMeter
 from labkit.reconciliation.model import BalanceModel
 from labkit.reconciliation.sequential._groups import Groups, Search
-from labkit.reconciliation.sequential._meters import Meters, PerMeter
 from labkit.reconciliation.sequential.one_time import BayesVerdict, _verdict
 
 
@@ -24,7 +24,7 @@ class _Monitor(Report):
             raise InputError(f"rule is a pair such as (2, 3), for 2 flags in 3 periods, not {rule!r}.")
         self._needed = as_count(rule[0], "The rule's number of flags")
         window = as_count(rule[1], "The rule's number of periods", self._needed)
-        self._meters = Meters(model)
+        self._meters = Meters.of_linear(model)
         self._recent = np.zeros((window, len(self._meters.names)), dtype=bool)
         self._alarmed = np.zeros(len(self._meters.names), dtype=bool)
         self._period = 0

@@ -10,9 +10,9 @@ from scipy import special
 from labkit._checks import Array
 from labkit._report import Report
 from labkit.errors import _warn
+from labkit.reconciliation._meters import Meters, PerMeter
 from labkit.reconciliation.model import BalanceModel
 from labkit.reconciliation.sequential._groups import Groups, Search
-from labkit.reconciliation.sequential._meters import Meters, PerMeter
 
 _GROUPS_KEPT = 10
 
@@ -59,7 +59,7 @@ def bayes_test(
     or one number for all. Every group is tried, unless `max_errors` limits their size or `candidates`
     keeps only that many meters, the most probable as single faults. Groups left out get probability 0.
     """
-    meters = Meters(model)
+    meters = Meters.of_linear(model)
     sizes = meters.magnitudes(magnitudes)
     priors = meters.each(prior_probabilities, "prior_probabilities")
     meters.require((priors >= 0) & (priors < 1), "A prior probability must be at least 0 and below 1")

@@ -10,7 +10,7 @@ import pandas as pd
 from labkit._checks import Seed, as_count, as_generator
 from labkit._report import Report
 from labkit.errors import InputError
-from labkit.reconciliation.sequential._meters import PerMeter
+from labkit.reconciliation._meters import PerMeter
 from labkit.reconciliation.sequential.monitors import BayesMonitor, MeasurementMonitor
 
 

@@ -8,34 +8,44 @@ import pandas as pd
 
 from labkit._checks import Array, as_number
 from labkit.errors import InputError, _require_known, _warn
-from labkit.priors import _mean_and_sd
-from labkit.reconciliation.least_squares import reconcile
+from labkit.reconciliation.least_squares import Reconciliation, reconcile
 from labkit.reconciliation.model import BalanceModel
 
+_MAX_METERS = 3000  # W is a dense matrix
 PerMeter: TypeAlias = float | Mapping[str, float] | pd.Series
 
 
 class Meters:
-    """The measured variables. `weights` is the paper's W, with each meter in units of its own sd."""
+    """The measured variables of a reconciliation, each in units of its own sd.
 
-    def __init__(self, model: BalanceModel) -> None:
-        if not isinstance(model, BalanceModel):
-            raise InputError(f"The test needs a BalanceModel(equations, data), not a {type(model).__name__}.")
-        result = reconcile(model)
+    `weights` is W = Q⁻¹ V Q⁻¹, where V is the covariance of the adjustments (Tamhane et al., eq. A.14).
+    Without correlations it is I − H, with the hat matrix H.
+    """
+
+    def __init__(self, result: Reconciliation) -> None:
+        model, self.names = result.model, list(result.model.measured)
         if not result.dof:
             raise InputError("No reading can be checked against the others. Add a meter or a balance.")
-        variables = {*model.measured, *model.unknown}
-        if not all(equation.is_inequality or equation.is_linear(variables) for equation in model._parsed):
-            _warn("The equations are linearized at the reconciled values, so this test is approximate.")
-        self.names = list(model.measured)
-        self.readings, self.sd = np.array([_mean_and_sd(model.measured[n], n) for n in self.names]).T
+        if len(self.names) > _MAX_METERS:
+            raise InputError(
+                f"The tests take at most {_MAX_METERS} meters, not {len(self.names)}. Use reconcile's z."
+            )
+        self.readings, self.sd = model._readings()
         self.balanced = result.values[self.names].to_numpy()
         self.checked = (result.status[self.names] == "redundant").to_numpy()
         self.correlation = model._correlation_matrix()
+        self.precision = np.linalg.inv(self.correlation)
         kept = result.cov.loc[self.names, self.names].to_numpy() / np.outer(self.sd, self.sd)
-        inverse = np.linalg.inv(self.correlation)
-        # W = Q⁻¹ V Q⁻¹ (eq. A.14), where V is the covariance of the adjustments
-        self.weights = inverse @ (self.correlation - kept) @ inverse * np.outer(self.checked, self.checked)
+        self.weights = self.precision - self.precision @ kept @ self.precision
+        self.weights *= np.outer(self.checked, self.checked)
+
+    @classmethod
+    def of_linear(cls, model: BalanceModel) -> "Meters":
+        """For tests that take the equations to be linear wherever the readings lie."""
+        meters, variables = cls(reconcile(model)), {*model.measured, *model.unknown}
+        if not all(equation.is_inequality or equation.is_linear(variables) for equation in model._parsed):
+            _warn("The equations are linearized at the reconciled values, so this test is approximate.")
+        return meters
 
     def evidence(self, readings: Array) -> Array:
         """W y. Any balanced values may be subtracted first, which takes care of the constants."""
