@@ -4,6 +4,7 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,9 @@ from scipy import integrate
 from labkit._checks import Array, as_floats, as_number, as_texts
 from labkit.errors import InputError, _require_known
 
-_TOLERANCE = 1e-11  # finite differences magnify the error ten thousand times
+# Tight by default, because finite differences magnify the error ten thousand times.
+_TOLERANCE = ContextVar("tolerance", default=1e-11)
+_ROUGH_TOLERANCE = 1e-8
 
 
 def ode(
@@ -42,6 +45,15 @@ def ode(
         raise InputError("observe must name at least one state.")
     _require_known(observed, initial, "observe")
     return _OdeModel(rates, initial, observed, as_texts(conditions))
+
+
+def _solved_roughly(predict: Callable[[Array], Array], thetas: Array) -> Array:
+    """Call a model with a looser tolerance in every ODE that it solves."""
+    tight = _TOLERANCE.set(_ROUGH_TOLERANCE)
+    try:
+        return predict(thetas)
+    finally:
+        _TOLERANCE.reset(tight)
 
 
 class _OdeModel:
@@ -205,8 +217,8 @@ class _OdeModel:
             grid,
             ml=band,
             mu=band,
-            rtol=_TOLERANCE,
-            atol=0.01 * _TOLERANCE * np.where(np.isfinite(scale), scale, 1e-6).ravel(),
+            rtol=_TOLERANCE.get(),
+            atol=0.01 * _TOLERANCE.get() * np.where(np.isfinite(scale), scale, 1e-6).ravel(),
             tcrit=grid[-1:],
             mxstep=20_000,
             full_output=True,

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from labkit._batch import batched, probes_around
 from labkit._checks import Array, Seed, as_floats
 from labkit.errors import InputError, _require_known
 from labkit.estimation.least_squares import Fit
+from labkit.estimation.ode import _solved_roughly
 from labkit.priors import Prior, _require_prior
 from labkit.sampling._walk import Target
 from labkit.sampling.metropolis import _run_chains, _starts
@@ -62,7 +64,8 @@ def mcmc(
     observed = ~np.isnan(fit.y)
     counts = observed.reshape(len(fit.y), -1).sum(axis=0)
     sd = 1.0 if fit.sigma is None else fit.sigma
-    predict = _model_at(fit, fit.x, probes_around(first[0]).clip(low, high))
+    probes = probes_around(first[0]).clip(low, high)
+    predict = _as_rough_as_noise_allows(_model_at(fit, fit.x, probes), probes, sd * np.sqrt(fit.sigma2))
 
     def terms(thetas: Array) -> Array:
         inside = ((thetas >= low) & (thetas <= high)).all(axis=1)
@@ -106,6 +109,15 @@ def _model_at(fit: Fit, x: Any, probes: Array) -> Callable[[Array], Array]:
         probes,
         solver_error=True,
     )
+
+
+def _as_rough_as_noise_allows(
+    predict: Callable[[Array], Array], probes: Array, noise: Array | float
+) -> Callable[[Array], Array]:
+    """A sampler takes no differences, so an ODE need only be solved to a small part of the noise."""
+    with np.errstate(all="ignore"):
+        errors = abs(_solved_roughly(predict, probes) - predict(probes)) / noise
+    return partial(_solved_roughly, predict) if 0 < np.nan_to_num(errors).max() < 1e-4 else predict
 
 
 def _noise_names(responses: int) -> list[str]:
