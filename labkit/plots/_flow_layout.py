@@ -7,7 +7,7 @@ it crosses, so labels never share a place and no line runs through a process.
 from collections import defaultdict
 from collections.abc import Hashable
 from graphlib import TopologicalSorter
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from labkit._checks import Array
 from labkit.reconciliation.model import _Flow
 
 _LANE = 0.6
+_ORDERS_TRIED = 8
 _Stop = tuple[float, Hashable]  # x, and a process's name or a flow
 
 
@@ -30,7 +31,7 @@ def lay_out(flows: list[_Flow]) -> tuple[dict[str, Array], list[Route]]:
     column = _columns(flows)
     stops = {flow: _stops(flow, column) for flow in flows}
     overhead = _overhead_recycle(flows, column)
-    height = _heights([path for flow, path in stops.items() if flow != overhead])
+    height = _untangled([path for flow, path in stops.items() if flow != overhead])
     places = {process: np.array([x, height[x, process]]) for process, x in column.items()}
     routes = []
     for flow, path in stops.items():
@@ -89,6 +90,27 @@ def _overhead_recycle(flows: list[_Flow], column: dict[str, int]) -> _Flow | Non
     others = [(span, flow) for span, flow in inner if span != 1]
     is_line = len(set(column.values())) == len(column)
     return others[0][1] if is_line and len(others) == 1 and others[0][0] < 0 else None
+
+
+def _untangled(paths: list[list[_Stop]]) -> dict[_Stop, float]:
+    """The heights with the fewest crossings. They depend on the order of the paths, so try several."""
+    gaps = defaultdict(list)
+    for path in paths:
+        for ends in pairwise(path):
+            left, right = sorted(ends, key=lambda stop: stop[0])
+            gaps[left[0]].append((left, right))
+    tries = []
+    for first in range(0, len(paths), -(-len(paths) // _ORDERS_TRIED)):
+        height = _heights(paths[first:] + paths[:first])
+        crossings = sum(
+            (height[a] - height[c]) * (height[b] - height[d]) < 0
+            for lines in gaps.values()
+            for (a, b), (c, d) in combinations(lines, 2)
+        )
+        tries.append((crossings, height))
+        if not crossings:
+            break
+    return min(tries, key=lambda attempt: attempt[0])[1]
 
 
 def _heights(paths: list[list[_Stop]]) -> dict[_Stop, float]:

@@ -60,8 +60,11 @@ def flowsheet(
         if flow.target in outlines:
             arrow |= {"patchB": outlines[flow.target], "shrinkB": 1}
         order = 5 if flow.target in outlines else 3  # a box knows its outline only once it is drawn
-        ax.plot(*route.corners[:-1].T, color=ink, linewidth=1)
-        ax.annotate("", tuple(route.corners[-1]), tuple(route.corners[-2]), arrowprops=arrow, zorder=order)
+        *shaft, end = route.corners
+        if len(shaft) == 1:  # the arrow lies above the boxes, so it must not start inside one
+            shaft.append((shaft[0] + end) / 2)
+        ax.plot(*np.transpose(shaft), color=ink, linewidth=1)
+        ax.annotate("", tuple(end), tuple(shaft[-1]), arrowprops=arrow, zorder=order)
         label = f"{_plain(flow.name)}\n{_amount(values[flow.name], sd[flow.name])}"
         ax.text(
             route.label[0], route.label[1], label, color=ink, linespacing=1.7, fontsize=10 * zoom, **centred

@@ -6,6 +6,7 @@ import pytest
 
 import labkit as lk
 from labkit.plots import flowsheet
+from labkit.plots._flow_layout import lay_out
 from labkit.plots.style import ALERT
 from labkit.priors import normal
 
@@ -60,3 +61,18 @@ def test_a_model_without_flows_has_other_pictures():
     assert list(lk.reconcile(model).plot().containers[1][0].get_xdata()) == pytest.approx([1, -2])
     with pytest.raises(lk.InputError, match="from_flows"):
         flowsheet(model)
+
+
+def test_a_recycle_and_a_bypass_take_opposite_sides():
+    _, routes = lay_out(lk.example_plant("small").flows)
+    direct, recycle, bypass = (routes[index].corners[:, 1] for index in (2, 5, 6))
+    assert (recycle.mean() - direct.mean()) * (bypass.mean() - direct.mean()) < 0
+
+
+def test_no_arrow_is_drawn_over_the_box_that_it_leaves():
+    flows = [("a", None, "mixer"), ("b", "mixer", "settler"), ("c", "settler", None)]
+    ax = flowsheet(lk.BalanceModel.from_flows(flows, {}))
+    ax.figure.draw_without_rendering()
+    box = ax.texts[0].get_window_extent()
+    arrows = [text.arrow_patch.get_window_extent() for text in ax.texts if hasattr(text, "arrow_patch")]
+    assert len(arrows) == 3 and not any(arrow.overlaps(box) for arrow in arrows)
