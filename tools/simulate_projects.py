@@ -24,14 +24,14 @@ def aeration(rng: np.random.Generator) -> list[str]:
 
 
 def waterworks(rng: np.random.Generator) -> list[str]:
-    """Every meter has 2% noise, and the one on `filtered` also reads 12% high."""
+    """Every meter has 2% noise, and the one on `filtered` also reads 25% high."""
     flows = [
         ("river", "", "Mixer", 400),
         ("mixed", "Mixer", "Settler", 440),
         ("sludge", "Settler", "", 20),
         ("settled", "Settler", "Filter", 420),
         ("backwash", "Filter", "Mixer", 40),
-        ("filtered", "Filter", "Tank", 380 * 1.12),
+        ("filtered", "Filter", "Tank", 380 * 1.25),
         ("town", "Tank", "", 300),
         ("factory", "Tank", "", 80),
     ]

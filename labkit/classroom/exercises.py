@@ -40,6 +40,7 @@ class _Exercise:
     verify: Callable[[Any], str | None] | None
     rtol: float
     atol: Any
+    remark: str
 
     @property
     def wants_function(self) -> bool:
@@ -86,7 +87,7 @@ class _Exercise:
                 return not_started
             return _Verdict("not yet", f"Trying your answer gave {type(error).__name__}: {error}")
         fault = found if self.verify else self._fault_in(found)
-        return _Verdict("not yet", fault) if fault else _Verdict("passed", "Correct.")
+        return _Verdict("not yet", fault) if fault else _Verdict("passed", f"Correct. {self.remark}".strip())
 
     def _observe(self, answer: Any) -> list[Any]:
         """What is compared: the answer's result in each case, its probe, or the answer itself."""
@@ -140,6 +141,7 @@ def exercise(
     verify: Callable[[Any], str | None] | None = None,
     rtol: float = 1e-6,
     atol: float | Sequence[float] | pd.Series = 0.0,
+    remark: str = "",
 ) -> Callable[[Callable[..., Any]], _Exercise]:
     """Make an exercise from its solution.
 
@@ -153,9 +155,10 @@ def exercise(
     Where many answers are right, `verify(answer)` returns None or says what is wrong.
     `mistakes` maps a message to the wrong answer that earns it. For a value, the wrong answer may be a
     function of the right one: `{"This is the variance.": lambda sd: sd**2}`.
+    `remark` follows a right answer, and settles any question that the check itself cannot judge.
     """
 
     def define(solve: Callable[..., Any]) -> _Exercise:
-        return _Exercise(number, title, solve, hints, mistakes, cases, probe, verify, rtol, atol)
+        return _Exercise(number, title, solve, hints, mistakes, cases, probe, verify, rtol, atol, remark)
 
     return define

@@ -61,6 +61,7 @@ def readings_needed():
         "Give a share between 0 and 1, not a percentage.": lambda share: 100 * share,
     },
     rtol=0.018,
+    remark="Only about 82%: with three readings, two estimated standard errors are too few.",
 )
 def share_covered():
     trials = 50 + 2 * np.random.default_rng(4).standard_normal((100_000, 3))

@@ -81,9 +81,9 @@ def draw_normal(mean, cov, n, rng):
         "That is the share outside.": lambda share: 1 - share,
         "That is the share in a cube, with each coordinate within ±2.": stats.chi2.cdf(4, 1) ** 5,
     },
+    remark="Under a half: every dimension adds another square to s.",
 )
 def share_in_five():
-    # Under a half: every dimension adds another square to s.
     return stats.chi2.cdf(4, 5)
 
 

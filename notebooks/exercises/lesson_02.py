@@ -26,9 +26,9 @@ SIGMA = np.diag([1.0, 2.0, 0.5, 4.0, 3.0]) + 0.4 * (np.eye(5, k=1) + np.eye(5, k
         "Divide RSS by n − p = 9, not by n.": lambda ratio: ratio * (9 / 11) ** 0.5,
         "Divide RSS by n − p = 9, not by n − 1.": lambda ratio: ratio * (9 / 10) ** 0.5,
     },
+    remark="A ratio of 1.6 is no reason to reject the line: an sd from two values is easily off by more.",
 )
 def noise_ratio():
-    # About 1.6, and no reason to reject the line: an sd from two values is easily off by more.
     straight = lk.linear_fit(line["x"], line["y"])
     return np.sqrt(straight.sigma2) / line["y"][line["x"] == 1].std(ddof=1)
 
@@ -116,9 +116,9 @@ def weighted_estimate(X, y, Sigma):
         "That is the highest R², which the full model always has.": lk.linear_fit(terms, y).r2,
         "That is the forward search's best. Try all subsets.": lk.select_terms(terms, y).fit.q2,
     },
+    remark="The backward search did find the best subset here, though nothing guarantees that.",
 )
 def highest_q2():
-    # The backward search did find the best subset here. Nothing guarantees that.
     from itertools import combinations
 
     subsets = [list(subset) for size in range(1, 6) for subset in combinations(terms.columns, size)]

@@ -120,7 +120,8 @@ def fault_in_design(times):
         "Two parameters need at least two different times": [20, 20, 20, 20, 20],
         "not below 0.026": [16, 17, 18, 19, 20],
     },
+    remark="The best times gather at two places. Day 20 sees most of the final level, and day 6 fixes the "
+    "rate that is needed to extrapolate from it.",
 )
 def best_times():
-    # Day 20 sees most of the final level; day 6 fixes the rate needed to extrapolate from it.
     return [6, 6, 6, 20, 20]

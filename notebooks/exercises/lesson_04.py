@@ -102,9 +102,9 @@ def stopping_error():
         ),
     },
     rtol=0.01,
+    remark="Less than one standard error: these batches cannot say whether heat raises the peak.",
 )
 def t_of_difference():
-    # Less than one standard error: these batches cannot say whether heat raises the peak.
     contrast = np.array([0, 1, 0, -1])
     return contrast @ both.params / np.sqrt(contrast @ both.cov @ contrast)
 
@@ -121,10 +121,10 @@ def t_of_difference():
         "Both starts led to the same fit. Try one with k2 above k1.": lambda amounts: [amounts[0]] * 2,
     },
     rtol=0.01,
+    remark="The curve of B is unchanged if k₁ and k₂ swap while a0·k₁ stays. The standard errors of neither"
+    " fit hint at the other, but one sample of A would decide.",
 )
 def two_amounts():
-    # B = a0·k1/(k2 − k1)·(exp(−k1·t) − exp(−k2·t)) is unchanged if k1 and k2 swap and a0·k1 stays.
-    # Each fit has small standard errors, and neither hints at the other. One sample of A would decide.
     only_b = lk.ode(rates, {"A": "a0", "B": 0, "C": 0}, observe="B")
     starts = [{"k1": 1, "k2": 0.1, "a0": 1}, {"k1": 0.1, "k2": 1, "a0": 1}]
     return [lk.fit(only_b, table["time"], table["B"], start).params["a0"] for start in starts]

@@ -63,9 +63,10 @@ def fault_in_choice(times):
         "Late readings feel both parameters. Add some that feel k₁ alone.",
     ],
     mistakes={"Give four different times": [2, 3, 11, 12], "not below 0.0001": [540, 840, 1020, 1320]},
+    remark="Near 200 s the sensitivity to k₂ is zero. Readings there fix k₁, and leave the late ones free "
+    "to serve k₂.",
 )
 def four_times():
-    # Near 200 s the sensitivity to k2 is zero. Readings there fix k1, so the late ones can serve k2.
     return [180, 240, 1020, 1320]
 
 
@@ -101,9 +102,9 @@ def waiting_time():
         ),
     },
     rtol=1e-4,
+    remark="At k₂ = 0 the RSS lies above the limit: with T₀ fitted the air matters, if the model is right.",
 )
 def beer_profile(k2):
-    # At k2 = 0 the RSS lies above the limit: with T0 free the air matters, if the model is right.
     return lk.fit(beer, t, temperature, START, fixed={"k2": k2}).rss
 
 

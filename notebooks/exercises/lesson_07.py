@@ -98,9 +98,9 @@ draws = posterior_draws()
         "This is the interval of θ₁, not of the curve at day 5.": np.quantile(draws[:, 0], [0.025, 0.975]),
     },
     atol=0.002,
+    remark="Day 5 lies among the measurements, where the errors of θ₁ and θ₂ cancel.",
 )
 def bod5_interval():
-    # Day 5 lies among the measurements, where the errors of θ₁ and θ₂ cancel.
     return np.quantile(bod(5, draws[:, 0], draws[:, 1]), [0.025, 0.975])
 
 

@@ -7,7 +7,8 @@ import labkit as lk
 from labkit.classroom import exercise
 
 rng = np.random.default_rng(8)
-sticky = signal.lfilter([1], [1, -0.9], rng.standard_normal((4, 5000)))
+# Many chains, so that the scatter of their means is as good an estimate as one from τ.
+sticky = signal.lfilter([1], [1, -0.9], rng.standard_normal((500, 1000)))
 
 
 @exercise(
@@ -80,6 +81,8 @@ def r_hat(chains):
         ),
         "This is the probability itself. Return its error.": lambda chains, limit: np.mean(chains > limit),
     },
+    remark="The errors are about 0.008 for Metropolis and 0.002 for DRAM. Only the DRAM run can tell 6% "
+    "from 5%.",
 )
 def probability_error(chains, limit):
     exceeds = (chains > limit).astype(float)

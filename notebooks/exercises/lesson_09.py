@@ -92,6 +92,8 @@ def chance_high():
         "Give the value with σ² fixed first.": lambda ends: ends[::-1],
         "Both runs have σ² fixed. Pass `noise_prior` to the second.": lambda ends: [ends[0], ends[0]],
     },
+    remark="Six points say little about σ², and a larger one opens up the far end of the ridge: the upper "
+    "limit nearly triples.",
 )
 def upper_ends():
     def monod(x, theta1, theta2):

@@ -21,23 +21,20 @@ track = lk.kalman_filter(boat(0.2), table[["east", "north"]], x0, C0)
 
 @exercise(
     1,
-    "One update",
-    cases=[(20.0, 4.0, 26.0, 9.0), (-1.0, 5.0, 3.0, 0.5)],
-    hints=["The gain is `variance / (variance + reading_variance)`.", "End with `return mean, variance`."],
+    "How good a receiver?",
+    cases=[(4.0, 1.0), (9.0, 6.5)],
+    hints=["Put G into C = (1 − G) Cᵖ, and take reciprocals.", "The precisions add: 1/C = 1/Cᵖ + 1/R."],
     mistakes={
-        "The gain has the prediction's variance on top: a vague prediction gives way.": lambda x, c, y, r: (
-            x + r / (c + r) * (y - x),
-            c * c / (c + r),
+        "Precisions add, not variances.": lambda variance, target: variance - target,
+        "This is the reading's precision. Return its variance.": lambda variance, target: (
+            1 / target - 1 / variance
         ),
-        "Return the variance, not the standard deviation.": lambda x, c, y, r: (
-            x + c / (c + r) * (y - x),
-            (c * r / (c + r)) ** 0.5,
-        ),
+        "This is the gain. Solve on for R.": lambda variance, target: 1 - target / variance,
     },
+    remark="A reading as good as the prediction halves the variance. To halve the sd takes R = Cᵖ/3.",
 )
-def combine(prediction, variance, reading, reading_variance):
-    gain = variance / (variance + reading_variance)
-    return prediction + gain * (reading - prediction), (1 - gain) * variance
+def reading_needed(variance, target):
+    return 1 / (1 / target - 1 / variance)
 
 
 def ahead(x, M, steps):

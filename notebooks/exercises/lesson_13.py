@@ -24,19 +24,26 @@ def horizon(error, tolerance, growth_rate):
 
 @exercise(
     2,
-    "How many particles count?",
-    cases=[(np.array([0.0, -1.0, -2.0, 0.5]),), (np.array([-2000.0, -2001.0, -1999.5]),)],
-    hints=["Subtract the largest log weight before `np.exp`.", "Divide the weights by their sum."],
+    "Resample with a comb",
+    cases=[(np.array([0.1, 0.55, 0.05, 0.3]), 0.3), (np.array([0.02, 0.08, 0.5, 0.15, 0.25]), 0.9)],
+    hints=[
+        "The points are `(u + np.arange(N)) / N`.",
+        "`np.searchsorted` finds them in `np.cumsum(weights)`.",
+    ],
     mistakes={
-        "Make the weights add up to one first.": lambda logs: 1 / np.sum(np.exp(logs - logs.max()) ** 2),
-        "This is the sum of squares. Take its reciprocal.": lambda logs: (
-            np.sum(np.exp(logs - logs.max()) ** 2) / np.sum(np.exp(logs - logs.max())) ** 2
+        "This is how often each particle is hit. Return the indices.": lambda weights, u: np.bincount(
+            systematic.solve(weights, u), minlength=len(weights)
+        ),
+        "Divide u by N too.": lambda weights, u: np.searchsorted(
+            np.cumsum(weights), u + np.arange(len(weights)) / len(weights)
         ),
     },
+    remark="Each particle gets N·w copies, rounded up or down, so none with a weight above 1/N is lost. "
+    "`lk.particle_filter` resamples this way.",
 )
-def effective_size(log_weights):
-    weights = np.exp(log_weights - np.max(log_weights))
-    return 1 / np.sum((weights / weights.sum()) ** 2)
+def systematic(weights, u):
+    points = (u + np.arange(len(weights))) / len(weights)
+    return np.searchsorted(np.cumsum(weights), points)
 
 
 @exercise(
@@ -63,7 +70,7 @@ def inflate(members, factor):
     atol=1,
     hints=[
         "`cloud = rng.normal(size=(1000, m))` has the log weights `-0.5 * np.sum(cloud**2, axis=1)`.",
-        "Loop over m, and average your `effective_size` over 50 clouds for each.",
+        "Make the weights add up to one, and average 1/Σw² over 50 clouds for each m.",
     ],
     mistakes={"The factor ½ is missing from the log weights.": 8},
 )

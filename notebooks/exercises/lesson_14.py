@@ -11,29 +11,28 @@ data = {name: normal(value, 1) for name, value in zip(names, [101.91, 64.45, 34.
 model = lk.BalanceModel(["f1 = f2 + f3", "f2 = f4", "f3 = f5", "f4 + f5 = f6"], data)
 
 
-def weighted(x1, w1, x2, w2):
-    return (w1 * x1 + w2 * x2) / (w1 + w2)
-
-
 @exercise(
     1,
-    "Combine two meters",
-    cases=[(10.0, 1.0, 15.0, 2.0), (34.65, 3.0, 36.44, 0.5)],
-    hints=["Start with the two weights, 1 / sd**2.", "The variance is one over the sum of the weights."],
+    "Any number of meters",
+    cases=[
+        (np.array([10.0, 15.0]), np.array([1.0, 2.0])),
+        (np.array([34.6, 36.4, 35.1]), np.array([3, 0.5, 1])),
+    ],
+    hints=["Start with the weights, `1 / sds**2`.", "The variance is one over the sum of the weights."],
     mistakes={
-        "The value is right, but the second number is the variance, not the sd.": lambda x1, s1, x2, s2: (
-            weighted(x1, s1**-2, x2, s2**-2),
-            1 / (s1**-2 + s2**-2),
+        "The value is right, but the second number is the variance, not the sd.": lambda values, sds: (
+            np.average(values, weights=sds**-2),
+            1 / np.sum(sds**-2),
         ),
-        "Weight by one over the variance, not one over the sd.": lambda x1, s1, x2, s2: (
-            weighted(x1, 1 / s1, x2, 1 / s2),
-            (s1**-2 + s2**-2) ** -0.5,
+        "Weight by one over the variance, not one over the sd.": lambda values, sds: (
+            np.average(values, weights=1 / sds),
+            np.sum(sds**-2) ** -0.5,
         ),
     },
 )
-def combine(x1, sd1, x2, sd2):
-    w1, w2 = 1 / sd1**2, 1 / sd2**2
-    return (w1 * x1 + w2 * x2) / (w1 + w2), np.sqrt(1 / (w1 + w2))
+def combine(values, sds):
+    weights = 1 / sds**2
+    return weights @ values / weights.sum(), np.sqrt(1 / weights.sum())
 
 
 def shared_out(Q, A, imbalances):
@@ -75,9 +74,9 @@ def project(readings, Q, A, a):
         "This leaves out the covariances, off the diagonal.": lambda w, cov: np.sqrt(w**2 @ np.diag(cov)),
         "Standard deviations do not add.": lambda w, cov: w @ np.sqrt(np.diag(cov)),
     },
+    remark="For f₂ + f₃ this gives 0.577, because after reconciliation that sum is f₁.",
 )
 def sd_of_sum(w, cov):
-    # For f2 + f3 this gives 0.577, because after reconciliation that sum is f1.
     return np.sqrt(w @ cov @ w)
 
 
@@ -109,6 +108,8 @@ def taken_on_trust():
         "One meter on the total and one on each branch give this. There is a better way.": np.sqrt(2 / 3),
     },
     atol=0.003,
+    remark="The best choices are f₁, f₆ and one inner meter. Nothing checks that one, so the split is taken"
+    " on trust.",
 )
 def smallest_sd():
     from itertools import combinations
@@ -118,5 +119,4 @@ def smallest_sd():
         sds = lk.reconcile(lk.BalanceModel(model.equations, {name: data[name] for name in chosen})).std
         if sds.notna().all():
             total_sd[chosen] = sds["f1"]
-    # The best have f1, f6 and one inner meter. Nothing checks that one, so the split is taken on trust.
     return min(total_sd.values())

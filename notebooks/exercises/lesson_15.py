@@ -40,9 +40,10 @@ def load_row(s, c, m):
         "m7 follows from P3, once m5 is calculated and m6 is measured.": {"m7"},
         "Unmeasured is not unobservable: ask which of these can be calculated.": {"m4", "m5", "m7"},
     },
+    remark="Every flow is now known, at a price: one check is lost, and nothing checks m₆.",
 )
 def unobservable_after_move():
-    # m5 = m1 + m2, m4 = m3 - m5 and m7 = m5 - m6. The price: one check is lost, and nothing checks m6.
+    # m5 = m1 + m2, m4 = m3 - m5 and m7 = m5 - m6.
     return set()
 
 

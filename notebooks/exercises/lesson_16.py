@@ -91,6 +91,7 @@ def detection_chance(shift, leverage, dof):
         "With that many the chance is still just below 0.9.": lambda m: m - 1,
         "The bias grows as √m sds, not as m.": 6,
     },
+    remark="Replicates are a dear cure for a bias. Exercise 5 looks for a cheaper one.",
 )
 def replicates_needed():
     leverage = lk.reconcile(fermenter(readings)).leverage["X"]

@@ -79,9 +79,9 @@ def updated_rate(rate, s, lifetimes):
         "Two flags can fall on three different pairs of periods.": lambda q: q**2,
         "This counts the case of three flags three times.": lambda q: 3 * q**2,
     },
+    remark="0.02 falls to 0.0012, while 0.8 rises to 0.896: the rule pushes the two cases apart.",
 )
 def two_of_three(q):
-    # 0.02 falls to 0.0012, while 0.8 rises to 0.896: the rule pushes the two cases apart.
     return 3 * q**2 * (1 - q) + q**3
 
 
@@ -98,13 +98,13 @@ def two_of_three(q):
         "That is the meter that nobody watches.": 1 - 0.99**100,
     },
     rtol=0.02,
+    remark="It settles at θ/d within a few periods. Beyond those, age says nothing about a watched meter.",
 )
 def watched_prior():
     p, d, theta = 0.0, 0.7, 0.01
     for _ in range(100):
         p = p * (1 - d) / (p * (1 - d) + 1 - p)
         p += (1 - p) * theta
-    # It settles at θ/d within a few periods. Beyond those, age says nothing about a watched meter.
     return p
 
 
@@ -114,8 +114,8 @@ def watched_prior():
     hints=["`lk.simulate_plant(bayes, 10_000, 3 * sd, 0.01, ...)` returns a run.", "Read its `mean_delay`."],
     mistakes={"That is the delay when every alarm is followed up at once.": 3.6},
     atol=1.8,  # four sds of the difference between two runs
+    remark="It grows by about 8 periods, because an alarm waits half a shift on average.",
 )
 def delay_with_shifts():
     run = lk.simulate_plant(bayes, 10_000, 3 * sd, failure_rate=0.01, inspect_every=16, seed=1)
-    # An alarm waits half a shift on average.
     return run.mean_delay

@@ -133,9 +133,9 @@ def chance_x3_larger():
         "These are variances, not sds.": lambda sds: np.square(sds),
     },
     atol=0.03,
+    remark="Least squares gives 2.94 for both. But a product near 13 also rules out the inputs below it.",
 )
 def residue_sds():
-    # Least squares gives 2.94 for both. But a product near 13 also rules out the inputs below it.
     sds = []
     for weighed in [{"x1": uniform(14, 16)}, {"x2": uniform(12, 14)}]:
         better = lk.BalanceModel("x1 = x2 + x3", {**ranges, "x3": uniform(0, 15), **weighed})

@@ -120,8 +120,8 @@ def nearest_draw(draws):
         'That is the mean in the original units. Rescale x2, and pass `metric="euclidean"`.': 4.29,
     },
     atol=0.06,
+    remark="Length along the curve is now just the step in x₂, so the result is that of x₂ free, without V.",
 )
 def mean_in_small_units():
-    # Length along the curve is now just the step in x2: the result is that of x2 free, without V.
     rescaled = lk.BalanceModel("x2 = 1000 * x1^(2/3)", {"x1": gamma(2, 2), "x2": gamma(3, 1500)})
     return lk.reconcile_bayes(rescaled, metric="euclidean", seed=1)["x1"].mean()

@@ -88,8 +88,8 @@ def chance_below_half():
     ],
     mistakes={"This is the sd with lognormal priors.": 0.60},
     atol=0.03,
+    remark="That is near the least-squares sd: here the shape of the priors matters more than the curvature.",
 )
 def sd_with_normal_priors():
-    # It comes out near the least-squares sd: here the shape of the priors matters more than the curvature.
     normal_priors = {name: lk.priors.normal(value, 1) for name, value in readings.items()}
     return lk.reconcile_bayes(lk.BalanceModel(equations, normal_priors), 50_000, seed=1)["x4"].std()

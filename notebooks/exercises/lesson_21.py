@@ -64,6 +64,7 @@ def dilated_triangle(low, mode, high, omega):
     hints=['The data are `{**data, "x7": lognormal(mean=70, sd=7)}`.', "Use `lk.reconcile_robust`."],
     mistakes={"This is the spoilt prior's mean. Take the mean of the draws.": 70},
     atol=0.6,
+    remark="The estimate was 48 too high, and the result is only about 2.5 too high.",
 )
 def rescued_x7():
     spoilt = lk.BalanceModel.from_flows(flows, {**data, "x7": lognormal(mean=70, sd=7)})
@@ -79,9 +80,9 @@ def rescued_x7():
     ],
     mistakes={"This is the dilation, 1/√ω.": lambda omega: omega**-0.5},
     rtol=0.15,
+    remark="Two estimates of x₁ now agree, and x₄ is outvoted.",
 )
 def weight_of_x4():
-    # Two estimates of x1 now agree, and x4 is outvoted.
     checked = lk.BalanceModel(
         ["x1 = x2 + x4", "x3 = x2 + x5", "x1b = x1"], {**priors, "x1b": uniform(175, 195)}
     )

@@ -66,16 +66,17 @@ def prime_suspect(result):
     4,
     "The case for a new meter",
     hints=[
-        'Copy `plant.data`, delete "filtered", and add "sludge" as `lk.priors.normal(21, 2)`.',
-        "Reconcile `lk.BalanceModel(plant.equations, data)`, and read `.std`.",
+        "The new meter is `lk.priors.normal(21, 2)`.",
+        "`plant.with_data` takes both changes in one dict. Reconcile, and read `.std`.",
     ],
     mistakes={
         "This is the variance. Give the sd.": lambda sd: sd**2,
         "This is the sd of the river's own meter, before reconciling.": plant.data["river"].std(),
     },
     rtol=0.015,
+    remark="It falls from 6.0 to 4.0 m³/h. The sludge meter links the balances on both sides of the "
+    "settler, so all the meters now help with the river.",
 )
 def river_sd():
-    upgraded = {**plant.data, "sludge": lk.priors.normal(21, 2)}
-    del upgraded["filtered"]
-    return lk.reconcile(lk.BalanceModel(plant.equations, upgraded)).std["river"]
+    upgraded = plant.with_data({"sludge": lk.priors.normal(21, 2), "filtered": None})
+    return lk.reconcile(upgraded).std["river"]

@@ -51,3 +51,9 @@ def test_hints_come_one_at_a_time(capsys):
     for second_is_shown in (False, True):
         lesson.hint(1)
         assert ("Hint 2" in capsys.readouterr().out) == second_is_shown
+
+
+@pytest.mark.parametrize(("answer", "is_shown"), [(0.4506, True), (0.95, False)])
+def test_a_remark_follows_only_a_right_answer(answer, is_shown, capsys):
+    open_lesson(1).check(3, answer)
+    assert ("Under a half" in capsys.readouterr().out) == is_shown

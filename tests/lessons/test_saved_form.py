@@ -1,9 +1,11 @@
 """The notebooks as committed, which is how they are read before they are run."""
 
 import re
+from collections import Counter
 
 from labkit._files import COURSE
 from labkit.classroom._course import lesson_files, read_lesson
+from labkit.classroom._variables import assigned_names, shared_names
 
 
 def was_run_in_order(notebook):
@@ -49,3 +51,11 @@ def test_links_lead_somewhere(number):
     targets = re.findall(r"\]\(([\w./]+\.(?:ipynb|md))[^)]*\)", prose)
     assert targets
     assert [target for target in targets if not (COURSE / "notebooks" / target).exists()] == []
+
+
+def test_shared_variables_are_defined_once(number):
+    """After Run All, an exercise or a rerun cell must find the values that the text above it describes."""
+    notebook = read_lesson(number)
+    cells = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+    definitions = Counter(name for code in cells for name in assigned_names(code))
+    assert {name for name in shared_names(notebook) if definitions[name] > 1} == set()
