@@ -1,7 +1,7 @@
 """Differential equations as models that can be fitted and sampled."""
 
+import contextlib
 import inspect
-import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
@@ -17,6 +17,7 @@ from labkit.errors import InputError, _require_known
 # Tight by default, because finite differences magnify the error ten thousand times.
 _TOLERANCE = ContextVar("tolerance", default=1e-11)
 _ROUGH_TOLERANCE = 1e-8
+_EXPLOSIVE = 1e10  # growth rate × time, which an exponential cannot take past 710 without overflow
 
 
 def ode(
@@ -54,6 +55,21 @@ def _solved_roughly(predict: Callable[[Array], Array], thetas: Array) -> Array:
         return predict(thetas)
     finally:
         _TOLERANCE.reset(tight)
+
+
+class _Exploded(Exception):
+    """A solution is on its way to infinity in finite time."""
+
+
+def _integrate(slopes: Callable[[Array, float], Array], first: Array, grid: Array, scale: Array) -> Any:
+    """Start afresh after each explosion: the solver would spend thousands of steps on recovering."""
+    band, tolerance = first.shape[1] - 1 if len(first) > 1 else None, _TOLERANCE.get()
+    accuracy = {"rtol": tolerance, "atol": 0.01 * tolerance * scale.ravel(), "mxstep": 20_000}
+    while True:
+        with contextlib.suppress(_Exploded):
+            return integrate.odeint(
+                slopes, first.ravel(), grid, ml=band, mu=band, tcrit=grid[-1:], full_output=True, **accuracy
+            )
 
 
 class _OdeModel:
@@ -195,13 +211,18 @@ class _OdeModel:
         slopes_at = self._together if count > 1 and self._takes_arrays else self._looped
         failed = np.asarray(~np.isfinite(first).all(axis=1))
         first = np.where(failed[:, None], 1.0, first)
+        ceiling, alarming = np.full((count, 1), np.inf), 0.0
 
         def stacked(state: Array, t: float) -> Array:
-            slopes = slopes_at(t, state.reshape(count, size), values)
+            states = state.reshape(count, size)
+            slopes = slopes_at(t, states, values)
             flat = slopes.ravel()
-            if np.count_nonzero(failed) or not math.isfinite(flat.dot(flat)):  # the cheapest tests there are
+            if np.count_nonzero(failed) or not flat.dot(flat) < alarming:  # the cheapest tests there are
                 failed[~np.isfinite(slopes).all(axis=1)] = True
                 slopes[failed] = 0.0  # a failed row stands still, so that the others can go on
+                if (exploding := (abs(states) > ceiling) & (t * slopes / states > _EXPLOSIVE)).any():
+                    failed[exploding.any(axis=1)] = True
+                    raise _Exploded
             return flat
 
         # The absolute tolerance follows the units. A state that starts at zero borrows the smallest scale.
@@ -210,19 +231,9 @@ class _OdeModel:
         scale = np.where(first != 0, scale, scale.min(axis=1, keepdims=True))
         if len(grid) == 1:
             return np.where(failed[:, None], np.nan, first)[:, None]
-        band = size - 1 if count > 1 else None
-        states, report = integrate.odeint(
-            stacked,
-            first.ravel(),
-            grid,
-            ml=band,
-            mu=band,
-            rtol=_TOLERANCE.get(),
-            atol=0.01 * _TOLERANCE.get() * np.where(np.isfinite(scale), scale, 1e-6).ravel(),
-            tcrit=grid[-1:],
-            mxstep=20_000,
-            full_output=True,
-        )
+        ceiling = 1e3 * scale.max(axis=1, keepdims=True)
+        alarming = (_EXPLOSIVE * ceiling.min() / grid[-1]) ** 2
+        states, report = _integrate(stacked, first, grid, np.where(np.isfinite(scale), scale, 1e-6))
         states = states.reshape(len(grid), count, size).swapaxes(0, 1)
         if report["message"] == "Integration successful." and np.isfinite(states).all():
             states[failed] = np.nan

@@ -107,3 +107,21 @@ def test_sampling_solves_as_accurately_as_the_noise_demands(noise):
     assert abs(draws.mean() - 0.4) < 4 * lk.diagnostics.monte_carlo_error(draws)
     assert draws.std() == pytest.approx(fit.std["k"], rel=0.1)
     assert (decay(times, 0.4) == tight).all()
+
+
+def test_exploding_sets_are_given_up_quickly():
+    calls = []
+
+    def rates(t, state, k):
+        calls.append(t)
+        return k * state**3
+
+    k = np.array([-1, 2, -3, 0.5, 4.0])
+    found = lk.ode(rates, {"A": 1})([2.0], k[:, None])[:, 0]
+    assert found == pytest.approx([5**-0.5, np.nan, 13**-0.5, np.nan, np.nan], nan_ok=True)
+    assert len(calls) < 15_000
+
+
+def test_a_sudden_ignition_is_no_explosion():
+    flame = lk.ode(lambda t, radius: radius**2 - radius**3, {"radius": 1e-8})
+    assert flame([0.5e8, 2e8]) == pytest.approx([2e-8, 1], rel=1e-5)
