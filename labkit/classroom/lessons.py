@@ -78,8 +78,8 @@ def open_lesson(number: int) -> _Lesson:
 def _say_restored(names: list[str]) -> None:
     listed = ", ".join(f"`{name}`" for name in names)
     message = (
-        f"Your values of {listed} held for this cell only, because other cells need the lesson's own. "
-        "To keep yours, give them other names."
+        f"The lesson needs {listed} in other cells, so what you assigned applied to this cell only. "
+        "To keep your own values, choose other names."
     )
     _say("Names in use.", message, MUTED)
 

@@ -16,7 +16,7 @@ def notebook():
 def test_an_answer_cannot_overwrite_what_other_cells_need(notebook, ending, capsys):
     notebook.run_cell(f"y = ax = noise_ratio = 3\n{ending}\nlesson.check(1, noise_ratio)")
     assert [notebook.user_ns[name] for name in ("y", "ax", "noise_ratio")] == ["lesson", 3, 3]
-    assert capsys.readouterr().out.count("Your values of `y` held") == 1
+    assert capsys.readouterr().out.count("The lesson needs `y` in") == 1
 
 
 def test_other_cells_may_change_anything(notebook, capsys):
