@@ -1,8 +1,9 @@
 """Keeping a lesson's variables safe from an answer that uses the same names."""
 
+import dis
 import re
-import symtable
 from collections.abc import Callable
+from types import CodeType
 from typing import Any
 
 import nbformat
@@ -11,8 +12,7 @@ from labkit.classroom._course import CHECK_CALL
 
 
 def assigned_names(code: str) -> set[str]:
-    symbols = symtable.symtable(code, "cell", "exec").get_symbols()
-    return {symbol.get_name() for symbol in symbols if symbol.is_assigned() or symbol.is_imported()}
+    return _global_names(compile(code, "cell", "exec"), {"STORE_NAME", "STORE_GLOBAL"})
 
 
 def shared_names(notebook: nbformat.NotebookNode) -> set[str]:
@@ -25,13 +25,15 @@ def shared_names(notebook: nbformat.NotebookNode) -> set[str]:
         elif not CHECK_CALL.search(cell.source):
             own = assigned_names(cell.source)
             defined |= own
-            used |= _globals_read(symtable.symtable(cell.source, "cell", "exec")) - own
+            used |= _global_names(compile(cell.source, "cell", "exec"), {"LOAD_NAME", "LOAD_GLOBAL"}) - own
     return defined & used
 
 
-def _globals_read(scope: symtable.SymbolTable) -> set[str]:
-    here = {each.get_name() for each in scope.get_symbols() if each.is_global() and each.is_referenced()}
-    return here.union(*map(_globals_read, scope.get_children()))
+def _global_names(code: CodeType, operations: set[str]) -> set[str]:
+    """From bytecode, because symtable counts a comprehension's variables as global from Python 3.12 on."""
+    here = {step.argval for step in dis.get_instructions(code) if step.opname in operations}
+    inner = [_global_names(each, operations) for each in code.co_consts if isinstance(each, CodeType)]
+    return here.union(*inner)
 
 
 class _Guard:
