@@ -7,7 +7,7 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from labkit.classroom._copying import copy_course
-from labkit.classroom._editions import CHECK_CALL, read_lesson
+from labkit.classroom._course import CHECK_CALL, read_lesson
 from labkit.classroom._serving import serve
 
 _PROJECTOR = '''

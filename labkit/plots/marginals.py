@@ -34,7 +34,7 @@ def marginal(ax: Axes, samples: ReconciledSamples, name: str) -> None:
 
 
 def plot_marginals(samples: ReconciledSamples, names: Sequence[str] | None = None) -> Any:
-    names = as_texts(samples.names if names is None else names)
+    names = as_texts(names or samples.names)
     columns = len(names) if len(names) <= 4 else 3
     rows = -(-len(names) // columns)
     figure, axes = plt.subplots(
