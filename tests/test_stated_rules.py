@@ -9,6 +9,7 @@ from labkit.filtering import particles
 from labkit.priors import normal
 from labkit.reconciliation.bayesian import robust
 from labkit.sampling import chains
+from labkit.sampling.unbounded import Unbounded
 
 
 def test_the_ensemble_mean_moves_by_exactly_the_gain_times_the_innovation():
@@ -107,3 +108,30 @@ def test_the_first_stage_of_robust_weights_divides_each_variance_by_its_weight(m
     data = {"a": normal(0, 1), "b": normal(0, 1), "c": normal(6, 1)}
     lk.reconcile_robust(lk.BalanceModel(["a = b", "b = c"], data), 2000, seed=1, cut=2)
     assert tried[1].data["c"].var() == pytest.approx(1 / robust._weight(4, 2))
+
+
+def test_the_extended_filter_keeps_its_slope_beside_a_large_offset():
+    system = lk.StateSpace(lambda x: 1e9 + 0.7 * (x - 1e9), [[1]], [[0]], [[1]])
+    track = lk.extended_kalman_filter(system, [np.nan], [1e9], [[1e-6]])
+    assert track.cov.item() == pytest.approx(0.49e-6, rel=1e-6)
+
+
+def test_the_jackknife_of_a_mean_gives_students_interval():
+    y = np.array([3.0, 5, 4, 9])
+    fit = lk.fit(lambda x, mean: mean + 0 * x, range(4), y, {"mean": 1})
+    expected = stats.t.interval(0.95, 3, y.mean(), stats.sem(y))
+    assert lk.bootstrap(fit, method="jackknife").hpd().loc["mean"].tolist() == pytest.approx(expected)
+
+
+def test_overdispersion_of_successes_is_measured_against_the_binomial_variance():
+    successes = np.array([60, 95, 70, 90, 85, 80])
+    ratio = successes.var(ddof=1) / (100 * 0.8 * 0.2)
+    with pytest.warns(lk.LabkitWarning, match=f"is {ratio:.1f} times"):
+        lk.fit(lambda x, p: p + 0 * x, range(6), successes, {"p": 0.5}, likelihood="binomial", trials=100)
+
+
+def test_a_start_survives_the_way_to_unbounded_variables_and_back():
+    unbounded = Unbounded(np.array([2, -np.inf, -3, -np.inf]), np.array([np.inf, 7, 5, np.inf]))
+    start = np.full((1, 4), 4.0)
+    with np.errstate(all="ignore"):
+        assert unbounded.bounded(unbounded.free(start))[0] == pytest.approx(start)

@@ -83,3 +83,9 @@ def test_from_a_file_with_timestamps_to_a_fit(saved):
             lk.fit(line, stamps, table["y"], {"a": 0, "b": 1})
     fit = lk.fit(line, lk.elapsed(table["when"], "day"), table["y"], {"a": 0, "b": 1})
     assert fit.params["b"] == pytest.approx(np.polyfit([0, 1, 3], table["y"], 1)[0])
+
+
+def test_seconds_and_the_afternoon_count_forwards():
+    assert lk.elapsed(["10:05", "11:45"], "s", format="%M:%S").tolist() == [0, 100]
+    assert lk.elapsed(["11:00 AM", "12:30 PM", "11:30 PM"], "h", start="1:00 AM").tolist() == [10, 11.5, 22.5]
+    assert lk.elapsed(["2:00 PM", "15:00:00"], "h").tolist() == [0, 1]

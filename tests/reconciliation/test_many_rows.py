@@ -90,7 +90,9 @@ def test_a_bad_row_costs_that_row_and_a_wild_one_spoils_no_other():
     )
     sd = pd.DataFrame(1.0, readings.index, readings.columns)
     sd.loc[1] = 0
-    with pytest.warns(lk.LabkitWarning, match="1 of 4 rows could not.*Row 1: The constants contradict"):
+    with pytest.warns(
+        lk.LabkitWarning, match="1 of 4 rows could not.* 0 are doubtful.*Row 1: The constants contradict"
+    ):
         results = lk.reconcile_table(SPLIT, readings, sd)
     assert results.values.loc[0].tolist() == pytest.approx([29 / 3, 19 / 3, 10 / 3])
     assert results.values.loc[1].isna().all() and list(results.notes.index) == [1]
@@ -130,3 +132,9 @@ def test_a_reading_that_only_the_model_has_is_used_and_named():
 def test_bad_tables_are_refused(readings, sd, message):
     with pytest.raises(lk.InputError, match=message):
         lk.reconcile_table(SPLIT, readings, sd)
+
+
+def test_a_huge_vague_reading_does_not_cost_its_row_the_digits():
+    readings = pd.DataFrame({"feed": [1e17, 1e3], "top": 6e-9, "bottom": 3e-9})
+    results = lk.reconcile_table(SPLIT, readings, {"feed": 1e17, "top": 1e-10, "bottom": 1e-10})
+    assert results.values["feed"].tolist() == pytest.approx([9e-9, 9e-9], rel=1e-6, abs=0)

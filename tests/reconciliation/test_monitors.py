@@ -1,4 +1,7 @@
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from scipy import stats
@@ -31,6 +34,7 @@ def aged(periods, **options):
 def test_prior_is_the_beta_geometric_probability():
     state = aged(10).to_frame().loc["f1"]
     assert (state["l"], state["m"]) == pytest.approx((2, 60))
+    assert state["failure rate"] == pytest.approx(2 / 62)
     assert state["prior"] == pytest.approx(stats.beta(2, 60).expect(lambda rate: 1 - (1 - rate) ** 10))
 
 
@@ -152,3 +156,21 @@ def test_example_plants_balance_and_every_meter_is_checked(size, meters):
 def test_bad_input_is_named(call, message):
     with pytest.raises(lk.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(("threshold", "expected"), [(0.99, {"f1", "f2"}), (1.01, {"f1"})])
+def test_the_second_flag_is_judged_without_the_first_meter(threshold, expected):
+    readings = reading(f1=60, f2=15)
+    second = abs(lk.reconcile(model_of({name: readings[name] for name in TRUE.index.drop("f1")})).z["f2"])
+    assert set(lk.MeasurementMonitor(PLANT, threshold * second, rule=(1, 1)).step(readings)) == expected
+
+
+def test_a_known_feed_is_no_fault():
+    plant = lk.BalanceModel(["a + b = 100"], {"a": normal(60, 1), "b": normal(40, 1)})
+    assert lk.MeasurementMonitor(plant, 1, rule=(1, 1)).step({"a": 70, "b": 30}) == ()
+
+
+def test_power_counts_the_last_fault_that_had_its_full_time():
+    run = lk.simulate_plant(lk.MeasurementMonitor(PLANT, 3), 10, 12, 0.01, seed=0)
+    faults = pd.DataFrame({"start": [1, 8, 9], "delay": [2, 3, 2], "found": [True, False, False]})
+    assert replace(run, faults=faults).power(3) == 0.5

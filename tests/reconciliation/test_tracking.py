@@ -123,3 +123,21 @@ def test_no_reading_changes_the_shares_of_meters_that_look_alike_but_an_inspecti
 def test_bad_settings_are_refused(options, message):
     with pytest.raises(lk.InputError, match=message):
         lk.TrackingMonitor(PLANT, **options)
+
+
+@pytest.mark.parametrize("unit", [1e-4, 1e4])
+def test_a_leak_is_as_likely_in_any_units(unit):
+    found = []
+    for factor in (1, unit):
+        plant = PLANT.with_data({name: normal(factor * TRUE[name], factor * SD[name]) for name in TRUE.index})
+        monitor = lk.TrackingMonitor(plant, leaks=True)
+        monitor.step(factor * (TRUE + SD * [3, 2, 0, -1, 0, 0, -2]))
+        found.append(monitor.probabilities.to_numpy())
+    assert found[1] == pytest.approx(found[0])
+
+
+def test_rates_that_add_up_to_over_one_still_give_probabilities():
+    pipe = lk.BalanceModel(["a = b"], {"a": normal(10, 1), "b": normal(10, 1)})
+    monitor = lk.TrackingMonitor(pipe, failure_rate=0.9)
+    monitor.step({"a": 10, "b": 10})
+    assert monitor.probabilities.tolist() == pytest.approx([0.5, 0.5], abs=1e-3)
