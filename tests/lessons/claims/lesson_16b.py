@@ -25,6 +25,7 @@ for measured, (expected, lost, count) in examples.items():
 assert tested("C", 4).suspects == ["C"] and tested("C", 4).result.p_value < 0.05
 assert abs(tested("S", -8).z["X"] / tested("S", -8).z["S"] - 1) < 0.02
 assert 0.025 < tested("X", -8).result.p_value < 0.05 and not tested("X", -8).suspects
+assert tested("S", -8).suspects == ["S"] and tested("S", 8).suspects == ["X"]
 assert round(power(4, 0.4, 2), 2) == 0.80 and round(power(4, 0.4, 20), 2) == 0.38
 
 assert chances.loc["X", "detection"] / 2 < 0.05 and chances.loc["X", "identification"] < 0.2
