@@ -134,9 +134,8 @@ class TrackingMonitor(Monitor):
     def _flag(self, evidence: Array) -> Indices:
         # Predict: what was sound may have failed.
         is_sound = 1 - self._members @ self._belief.sum(axis=1)
-        crowding = np.maximum(
-            self._members @ self._births.sum(axis=1) / _SURE, 1
-        )  # rates may add up to over 1
+        # The rates of faults that look alike may add up to over 1.
+        crowding = np.maximum(self._members @ self._births.sum(axis=1) / _SURE, 1)
         prior = self._belief + (is_sound / crowding)[self._group, None] * self._births
         pooled = self._members @ prior
         odds = pooled / np.maximum(1 - pooled.sum(axis=1, keepdims=True), 1 - _SURE)
