@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from urllib.parse import unquote
 
-from labkit._core.files import COURSE, files_in
+from labkit._core.files import files_in
 from labkit._core.messages import listed
 from labkit.classroom._course import (
     CHECK_CALL,
@@ -15,11 +15,13 @@ from labkit.classroom._course import (
     Notebook,
     checked_in,
     code_of,
+    course_data,
     exercise_file,
+    is_imported,
     lesson_files,
+    lesson_of,
     load_tasks,
     number_of,
-    opened_by,
     part_of,
     read_notebook,
     sealed,
@@ -58,8 +60,7 @@ def course_files(source: Path, edition: str, lessons: list[int] | None) -> tuple
     remarks = []
     for file in chosen:
         notebook = notebooks[file.name]
-        lesson = opened_by(code_of(notebook))
-        number = number_of(str(part_of(file.name)) if lesson is None else lesson)
+        number = number_of(str(lesson_of(file, code_of(notebook))))
         files |= _exercises(source, number, edition)
         notebooks[file.name] = _in_edition(notebook, file, number, edition)
         if edition in WITHOUT_SOLUTIONS:
@@ -85,13 +86,12 @@ def course_files(source: Path, edition: str, lessons: list[int] | None) -> tuple
 
 def _companions(source: Path, text: str) -> Iterator[tuple[str, Path]]:
     """The data, the notation, and whatever else the lessons name or import."""
-    for file in files_in(COURSE / "data"):
-        yield file.relative_to(COURSE).as_posix(), file
+    yield from course_data().items()
+    unquoted = unquote(text)
     for file in files_in(source):
         name = file.relative_to(source).as_posix()
-        is_imported = file.suffix == ".py" and re.search(rf"\b(import|from) {re.escape(file.stem)}\b", text)
-        is_named = re.search(rf"(?<![\w-]){re.escape(name)}(?!\w)", unquote(text))
-        is_wanted = name.startswith("data/") or name == "notation.md" or is_named or is_imported
+        is_named = re.search(rf"(?<![\w-]){re.escape(name)}(?!\w)", unquoted)
+        is_wanted = name.startswith("data/") or name == "notation.md" or is_named or is_imported(file, text)
         if is_wanted and not name.startswith("exercises/") and (file.suffix != ".ipynb" or "/" in name):
             yield name, file
 

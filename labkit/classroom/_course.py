@@ -15,7 +15,7 @@ from string import ascii_lowercase
 from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeAlias
 
-from labkit._core.files import COURSE
+from labkit._core.files import COURSE, files_in
 from labkit.classroom.exercises import Exercise
 from labkit.classroom.quizzes import Quiz
 from labkit.errors import InputError
@@ -76,15 +76,16 @@ def read_lesson(part: str) -> Notebook:
 
 
 def read_text_of(file: Path) -> Notebook:
-    """Only the kind and the source of each cell, which takes no nbformat."""
+    """Only its metadata and each cell's kind and source, which takes no nbformat."""
     try:
-        stored = json.loads(file.read_bytes())["cells"]
+        stored = json.loads(file.read_bytes())
         cells = [
-            SimpleNamespace(cell_type=cell["cell_type"], source="".join(cell["source"])) for cell in stored
+            SimpleNamespace(cell_type=cell["cell_type"], source="".join(cell["source"]))
+            for cell in stored["cells"]
         ]
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{file} is not a whole notebook: {str(error)[:80]}") from None
-    return SimpleNamespace(cells=cells)
+    return SimpleNamespace(cells=cells, metadata=stored.get("metadata"))
 
 
 def read_notebook(file: Path) -> Notebook:
@@ -108,9 +109,24 @@ def opened_by(code: Iterable[str]) -> int | str | None:
     return None
 
 
+def lesson_of(file: Path, code: Iterable[str]) -> int | str | None:
+    """The lesson that a notebook opens, or else the one in its file's name."""
+    lesson = opened_by(code)
+    return part_of(file.name) if lesson is None else lesson
+
+
+def is_imported(file: Path, code: str) -> bool:
+    return file.suffix == ".py" and bool(re.search(rf"\b(import|from) {re.escape(file.stem)}\b", code))
+
+
 def checked_in(notebook: Notebook) -> list[str]:
     """The exercises on a notebook's page, in their order."""
     return [name for source in code_of(notebook) for name in CHECK_CALL.findall(source)]
+
+
+def course_data() -> dict[str, Path]:
+    """The package's data files, by their names in a course folder."""
+    return {file.relative_to(COURSE).as_posix(): file for file in files_in(COURSE / "data")}
 
 
 def exercise_file(number: int, suffix: str = ".py") -> str:

@@ -1,7 +1,6 @@
 """A lesson's notebook as a handout, with the solutions filled in, or as a source for nbgrader."""
 
 import copy
-import json
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -12,11 +11,12 @@ from labkit.classroom._course import (
     Notebook,
     Tasks,
     exercise_file,
+    lesson_of,
     number_of,
-    opened_by,
-    part_of,
+    read_text_of,
 )
 from labkit.classroom._manifest import read_manifest
+from labkit.errors import InputError
 
 WITHOUT_SOLUTIONS = ("handout", "nbgrader")
 _FOLDED_ANSWER = re.compile(
@@ -99,15 +99,14 @@ def handouts_in(folder: Path) -> set[int]:
     """The lessons of which the folder holds a handout, and no exercise file with the solutions."""
     numbers = set()
     for file in folder.glob("*.ipynb"):
-        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-            notebook = json.loads(file.read_bytes())
-            sources = ["".join(cell["source"]) for cell in notebook["cells"]]
+        with suppress(OSError, InputError, AttributeError):
+            notebook = read_text_of(file)
+            sources = [cell.source for cell in notebook.cells]
             text = "\n".join(sources)
-            is_marked = notebook["metadata"].get("labkit", {}).get("edition") == "handout"
+            is_marked = notebook.metadata.get("labkit", {}).get("edition") == "handout"
             # The first release did not mark its handouts.
             lacks_answers = "### Demonstration: " in text and not _FOLDED_ANSWER.search(text)
-            lesson = opened_by(sources)
-            lesson = part_of(file.name) if lesson is None else lesson
+            lesson = lesson_of(file, sources)
             if lesson is not None and (is_marked or lacks_answers):
                 numbers.add(number_of(lesson))
     return {number for number in numbers if not (folder / exercise_file(number)).exists()}

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from labkit._core.files import files_in
+from labkit.classroom._course import is_imported
 
 _NOTEBOOK = re.compile(r"\.ipynb(\.json|\.txt)?$", re.IGNORECASE)  # a browser may add an ending of its own
 _LARGEST_COMPANION = 50_000_000  # bytes
@@ -50,10 +51,8 @@ def named_files(folder: Path, code: str) -> dict[str, bytes]:
     files = {}
     for file in files_in(folder):
         name = file.relative_to(folder).as_posix()
-        is_imported = name == f"{file.stem}.py" and re.search(
-            rf"\b(import|from) {re.escape(file.stem)}\b", code
-        )
+        is_wanted = name in code or (name == file.name and is_imported(file, code))
         is_allowed = not name.startswith(("exercises/", "labkit")) and not is_notebook(file)
-        if (name in code or is_imported) and is_allowed and file.stat().st_size < _LARGEST_COMPANION:
+        if is_wanted and is_allowed and file.stat().st_size < _LARGEST_COMPANION:
             files[name] = file.read_bytes()
     return files

@@ -86,7 +86,7 @@ class _Lecture:
                 if not self._is_in_exercise:
                     title = heading.removeprefix("Demonstration: ")
                     self._heading = title[0].upper() + title[1:]
-            elif self._is_in_exercise and not heading:  # the text goes on after an exercise's cell
+            else:  # the text goes on after an exercise's cell
                 self._is_in_exercise = False
             if level == 1:
                 self._add_title(heading, paragraphs)

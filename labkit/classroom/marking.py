@@ -10,7 +10,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from labkit._core.checks import as_positive, require_type
-from labkit._core.files import COURSE, files_in
+from labkit._core.files import files_in
 from labkit._core.mapping import Workers, as_workers, mapped
 from labkit._core.saving import require_table_path, write_table
 from labkit.classroom._course import (
@@ -18,12 +18,13 @@ from labkit.classroom._course import (
     ORIGINALS,
     SEALED,
     code_of,
+    course_data,
     exercise_file,
     lesson_files,
+    lesson_of,
     load_tasks,
     number_of,
     opened_by,
-    part_of,
     read_text_of,
 )
 from labkit.classroom._editions import check_calls
@@ -127,6 +128,7 @@ class _Setter:
     def __init__(self, course: Path, seconds: float) -> None:
         self._course = course
         self._seconds = seconds
+        self._data = {name: file.read_bytes() for name, file in course_data().items()}
         self._code = {part: code_of(read_text_of(file)) for part, file in lesson_files(course).items()}
         if not self._code:
             raise InputError(f"{course} holds no lesson. Name the folder that the handout was made from.")
@@ -140,8 +142,7 @@ class _Setter:
             return paper
         code, damage = read_code(file)
         paper.notes += [damage] if damage else []
-        lesson = opened_by(code.values())
-        lesson = part_of(file.name) if lesson is None else lesson
+        lesson = lesson_of(file, code.values())
         if lesson is None:
             paper.notes.append(
                 "Not marked: neither its name nor a call of open_lesson says which lesson it is."
@@ -185,9 +186,7 @@ class _Setter:
     def _files(self, number: int, own_folder: Path, code: str) -> dict[str, bytes]:
         """Where the student and the course both have a file, the course's is used."""
         files = named_files(own_folder, code)
-        files |= {
-            file.relative_to(COURSE).as_posix(): file.read_bytes() for file in files_in(COURSE / "data")
-        }
+        files |= self._data
         files |= named_files(self._course, code)
         own = [
             *files_in(self._course / "data"),
