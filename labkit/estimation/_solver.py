@@ -15,9 +15,8 @@ from labkit.estimation._rates import Rates
 TIGHT = 1e-11  # relative tolerance; a fit's finite differences magnify the error ten thousand times
 _ABSOLUTE = 0.01  # the absolute tolerance is this × the relative one × the state's scale
 _UNKNOWN_SCALE = 1e-6  # for a system in which everything starts at zero and at rest
-_BLURRED = (
-    1e6  # a state below this many absolute tolerances has under six digits; a loose solution needs fewer
-)
+# A state below this many absolute tolerances has under six digits; a loose solution needs fewer.
+_BLURRED = 1e6
 _LOST = 1e4
 _SHARPER = (1e-12, 1e-24, 1e-48, 1e-96, 1e-100)  # factors on the absolute tolerance, one for each new try
 _CALLS_FOR_DIGITS = 2500  # what it may cost to get the digits of a result that is next to nothing

@@ -15,10 +15,7 @@ from labkit._core.checks import require_type
 from labkit._core.types import Array, Columns
 from labkit.estimation._counts import Counts
 from labkit.estimation._estimates import Estimates
-from labkit.estimation._predictors import (
-    Predictors,
-    like,
-)
+from labkit.estimation._predictors import Predictors, like
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

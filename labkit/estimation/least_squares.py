@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -41,9 +41,6 @@ from labkit.estimation._search import search
 from labkit.estimation._second_look import lower_minimum
 from labkit.estimation.fitted import Fit
 from labkit.estimation.ode import OdeModel
-
-if TYPE_CHECKING:
-    pass
 
 
 def fit(
@@ -156,8 +153,7 @@ def fit(
             if lower := lower_minimum(problem, np.array(list(first.values())), best):
                 _warn_of_a_lower_minimum(best, lower, names)
             sigma2 = 1.0 if is_noise_known else best.rss / dof
-            _warn_of_bounds(best.on_bound(problem, sigma2), names)
-            _warn_of_unresolved(best, np.array(names))
+            _warn_of_doubts(best, best.on_bound(problem, sigma2), np.array(names))
         else:
             best = _most_likely(CountSearch(counts, model, x, y, weights, first, ends))
             sigma2 = 1.0
@@ -190,8 +186,7 @@ def _most_likely(counted: CountSearch) -> Minimum:
     problem, best = counted.minimum()
     if not counted.warn_of_the_edge(best):
         _require_convergence(best, names)
-        _warn_of_bounds(best.on_bound(problem, sigma2=1.0), names)
-        _warn_of_unresolved(best, np.array(names))
+        _warn_of_doubts(best, best.on_bound(problem, sigma2=1.0), np.array(names))
     counted.warn_of_overdispersion(best.theta)
     return best
 
@@ -248,12 +243,9 @@ def _warn_of_a_lower_minimum(best: Minimum, lower: Minimum, names: list[str]) ->
     )
 
 
-def _warn_of_bounds(on_bound: Mask, names: list[str]) -> None:
-    for name in np.array(names)[on_bound]:
+def _warn_of_doubts(best: Minimum, on_bound: Mask, names: np.ndarray) -> None:
+    for name in names[on_bound]:
         warn(f"The estimate of {name} lies on its bound, so its standard error is unreliable.")
-
-
-def _warn_of_unresolved(best: Minimum, names: np.ndarray) -> None:
     idle = best.sensitivity == 0
     for name in names[idle]:
         warn(

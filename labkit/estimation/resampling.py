@@ -180,7 +180,7 @@ def _imitations(fit: Fit, method: str, draws: int, rng: np.random.Generator) -> 
     weights = np.where(seen, 1 / sd, 0) if np.all(sd[seen] > 0) else seen.astype(float)
     fitted = fit.predict(fit.x).reshape(y.shape)
     if method == "noise" and fit._counts:
-        values = fit._counts.draw(np.broadcast_to(fit.predict(fit.x), (draws, *fit.y.shape)), rng)
+        values = fit._counts.draw(np.broadcast_to(fitted.reshape(fit.y.shape), (draws, *fit.y.shape)), rng)
         values = np.where(seen, values.reshape(draws, *y.shape), np.nan)
     elif method == "noise":
         values = fitted + sd * rng.standard_normal((draws, *y.shape))

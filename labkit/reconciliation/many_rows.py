@@ -194,6 +194,8 @@ class _RowSolver:
         self._model = model
         self._table = table
         self._rules = rules_of(model)
+        variables = {*model.measured, *model.unknown, *table.meters}
+        self._is_linear = all(rule.is_linear(variables) for rule in self._rules)
         self._columns = pd.Index(model.names)
         self._zero_readings: dict[float, Prior] = {}  # by sd: SciPy is slow to make a distribution
         self.values, self.std, self.z = np.full((3, len(table.rows), len(model.names)), np.nan)
@@ -228,10 +230,8 @@ class _RowSolver:
         table = self._table
         is_read = ~np.isnan(table.values[rows[0]])
         sds = dict(zip(np.array(table.meters)[is_read], table.sd[rows[0], is_read], strict=True))
-        variables = {*self._model.measured, *self._model.unknown, *table.meters}
         equations = [rule for rule in self._rules if not rule.is_inequality]
-        is_linear = all(rule.is_linear(variables) for rule in self._rules)
-        if not is_linear or not all(0 < sd < np.inf for sd in sds.values()):
+        if not self._is_linear or not all(0 < sd < np.inf for sd in sds.values()):
             return rows
         for sd in sds.values():
             if sd not in self._zero_readings:
