@@ -16,13 +16,12 @@ from matplotlib.textpath import text_to_path
 
 from labkit._core.types import Array, Flow
 from labkit.plots._amounts import amount
-from labkit.plots._sankey_layout import BOX_WIDTH, PITCH, Band, lay_out
+from labkit.plots._sankey_layout import BOX_WIDTH, PITCH, STOCK_LABEL_SHIFT, Band, lay_out
 from labkit.plots.style import ALERT, DATA, ESTIMATE, MUTED, PALETTE, axes_or_new, plain
 
 _WIDEST = 0.5  # inches
 _THINNEST = 0.012  # so that a tiny flow can be seen at all
 _MARGIN = 0.4
-_STOCK_LABEL_SHIFT = 0.22
 _HALO = [withStroke(linewidth=3, foreground="white")]  # a long name may reach over a band
 _FONT_SIZE = 9.5
 _SMALLEST_FONT = 1
@@ -84,7 +83,7 @@ def draw_sankey(
         _draw_band(ax, band, widths[flow], _INKS[statuses[flow]], is_unknown, flow in stubs)
         x, y = band.label
         if flow in stubs:  # towards its open end, clear of the bend
-            x += _STOCK_LABEL_SHIFT if flow.source else -_STOCK_LABEL_SHIFT
+            x += STOCK_LABEL_SHIFT if flow.source else -STOCK_LABEL_SHIFT
         ink = ALERT if flow.name in suspects else DATA
         ax.text(x, y + 0.03, labels[flow], color=ink, fontsize=font_size, ha="center", va="bottom", zorder=5)
     for process, (x, y, height) in boxes.items():

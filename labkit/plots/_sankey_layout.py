@@ -15,6 +15,7 @@ from labkit.plots._flow_layout import Stop, columns, untangled
 
 BOX_WIDTH = 0.26
 PITCH = 1.9  # from one column of processes to the next, at least
+STOCK_LABEL_SHIFT = 0.22
 _LEVEL = 0.3  # half the length for which a band runs level under its label
 _LABEL_HEIGHT = 0.42
 _CLEARANCE = 0.14
@@ -75,8 +76,8 @@ def lay_out(widths: Mapping[Flow, float], stubs: Collection[Flow], pitch: float)
     ports = _ports(widths, boxes, heading)
 
     stocks = [pitch * labelled[flow][0] for flow in stubs]
-    left = min([0, *stocks]) - _INSIDE * pitch / PITCH
-    right = max([pitch * last, *stocks]) + _INSIDE * pitch / PITCH
+    left = min([0, *(x - STOCK_LABEL_SHIFT for x in stocks)]) - _INSIDE * pitch / PITCH
+    right = max([pitch * last, *(x + STOCK_LABEL_SHIFT for x in stocks)]) + _INSIDE * pitch / PITCH
     bands = {}
     for flow, path in paths.items():
         outside = (

@@ -103,6 +103,17 @@ def test_sankey_bands_follow_the_flows_and_a_stock_stays_inside_the_boundary():
     assert "kept (stock)\n25.0 ± 1.0" in [text.get_text() for text in flowsheet(lk.reconcile(model)).texts]
 
 
+@pytest.mark.parametrize("outflow", [8, 80])
+def test_the_label_of_a_stock_stays_inside_the_boundary(outflow):
+    flows = [("waste", None, "landfill"), ("losses", "landfill", None)]
+    data = {"waste": normal(50, 2), "losses": normal(outflow, 1)}
+    model = lk.BalanceModel.from_flows(flows, data, stocks={"landfill": "deposit"})
+    ax = flowsheet(lk.reconcile(model), sankey=True)
+    ax.figure.draw_without_rendering()
+    label, boundary = ax.texts[2].get_window_extent(), ax.patches[-1].get_window_extent()
+    assert "stock" in ax.texts[2].get_text() and boundary.x0 < label.x0 and label.x1 < boundary.x1
+
+
 def test_a_closed_loop_without_values_can_be_drawn():
     loop = lk.BalanceModel.from_flows([("a", "A", "B"), ("b", "B", "A")], {})
     assert [text.get_text() for text in flowsheet(loop, sankey=True).texts][:2] == ["a\n?", "b\n?"]
