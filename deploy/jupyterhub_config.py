@@ -25,6 +25,7 @@ copy = shlex.join(["labkit", "copy", "course", *shlex.split(OPTIONS)])
 c.Spawner.cmd = ["sh", "-c", f'cd && {copy}; exec jupyterhub-singleuser "$@"', "sh"]
 c.Spawner.args = [
     f"--LabApp.app_settings_dir={SETTINGS}",  # no pop-up over the figures
+    f"--LabApp.extra_labextensions_path={SETTINGS / 'extensions'}",  # alt text
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
 ]
 c.Spawner.default_url = "/lab/tree/course"

@@ -1,5 +1,7 @@
 """Real JupyterLab and Voilà in headless Chromium, started as a learner starts them."""
 
+import re
+
 import nbformat
 import pytest
 from playwright.sync_api import expect
@@ -19,11 +21,13 @@ from tests.lessons.editions import solved
 pytestmark = needs_chromium
 
 
-def test_moving_a_slider_changes_the_picture(tmp_path):
+def test_a_saved_figure_has_alt_text_and_after_run_all_a_slider_changes_its_picture(tmp_path):
     with course_page(tmp_path, "start", tmp_path) as page:
         assert page.request.get("/api/contents").status == 403
         page.goto("/?token=secret")
         page.get_by_role("heading", name="Start here").wait_for()
+        figure = scrolled_to(page, page.get_by_alt_text("the readings, their mean and the truth"))
+        expect(figure).to_have_attribute("src", re.compile("^data:image/png"))
         run_all(page)
         page.get_by_text("| Idle").wait_for()
         assert_slider_changes_picture(scrolled_to(page, page.locator(".labkit-demo").first))

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from labkit.classroom._course import part_of
 
+_SETTINGS = Path(__file__).with_name("_settings")
+
 
 def serve(module: str, defaults: dict[str, str], arguments: list[str], folder: Path, **variables: str) -> int:
     """Run a server until it ends. An option among `arguments` replaces its default."""
@@ -29,7 +31,8 @@ def open_jupyterlab(folder: Path, arguments: list[str]) -> int:
     defaults = {
         "ServerApp.ip": "127.0.0.1",
         "LabApp.default_url": f"/lab/tree/{first_lesson.name}",
-        "LabApp.app_settings_dir": str(Path(__file__).with_name("_settings")),  # no pop-up over the figures
+        "LabApp.app_settings_dir": str(_SETTINGS),  # no pop-up over the figures
+        "LabApp.extra_labextensions_path": str(_SETTINGS / "extensions"),  # alt text
         "LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
     }
     if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in arguments:

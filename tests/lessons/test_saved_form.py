@@ -31,6 +31,12 @@ def test_no_widget_state_paths_or_stray_warnings(part):
     assert len(text) < 700_000
 
 
+def test_a_picture_s_cell_opens_with_the_caption_that_is_its_alt_text(part):
+    for cell in read_lesson(part).cells:
+        if any("image/png" in output.get("data", {}) for output in cell.get("outputs", [])):
+            assert re.match(r"# (Figure|Demonstration)[\w ]*: \S+ \S", cell.source), cell.source
+
+
 def test_links_lead_somewhere(part):
     prose = "\n".join(cell.source for cell in read_lesson(part).cells if cell.cell_type == "markdown")
     targets = re.findall(r"\]\(([\w./]+\.(?:ipynb|md))[^)]*\)", prose)

@@ -27,13 +27,8 @@ def as_page(file: Path, frames: Path | None) -> Notebook:
         f'<a href="../_sources/notebooks/{file.name}" download>download this notebook</a> and open it where '
         '<a href="../docs/installing.html">labkit is installed</a>'
     )
-    heading = ""
     for index, cell in enumerate(notebook.cells):
-        heading = [
-            heading,
-            *re.findall(r"^#{1,3} (.*)", cell.source * (cell.cell_type == "markdown"), re.MULTILINE),
-        ][-1]
-        caption = caption_of(cell.source) or f"The figure of the code above: {heading}"
+        caption = caption_of(cell.source)
         if cell.cell_type == "markdown":
             cell.source = _RUN_ALL.sub(f"To run the code and check your answers, {how_to_run}.", cell.source)
         elif asked := re.search(r'^lesson\.quiz\("(.*)"\)', cell.source, re.MULTILINE):

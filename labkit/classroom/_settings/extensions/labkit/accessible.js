@@ -1,5 +1,9 @@
 // ipywidgets and JupyterLab give sliders and pictures no names that a screen reader could speak.
+// JupyterLab loads this as an extension. Each quiz and demonstration brings it too, for other servers.
 if (!window.labkitNames) {
+  // JupyterLab asks an extension for the modules that it shares, and this one has none.
+  (window._JUPYTERLAB ??= {}).labkit = { init() {} };
+
   const unnamed = (selector, attribute, nameOf) => {
     for (const each of document.querySelectorAll(`${selector}:not([${attribute}])`)) {
       const name = nameOf(each);
@@ -9,7 +13,9 @@ if (!window.labkitNames) {
   const labelOf = (control) => control.closest(".jupyter-widgets:has(> .widget-label)")?.querySelector(".widget-label").textContent;
   const captionOf = (picture) => {
     const input = picture.closest(".jp-Cell")?.querySelector(".jp-Cell-inputWrapper");
-    return input?.querySelector(".cm-line, .jp-Placeholder-content")?.textContent.match(/^# (.*)/)?.[1] ?? picture.closest(".place")?.querySelector("img").alt;
+    const firstLine = input?.querySelector(".cm-line, .jp-Placeholder-content")?.textContent;
+    if (firstLine === undefined) return picture.closest(".place")?.querySelector("img").alt;
+    return firstLine.match(/^# (.*)/)?.[1] ?? "The figure that this cell draws";
   };
   const nameAll = () => {
     unnamed(".labkit-demo :is(.noUi-handle, .widget-readout)", "aria-label", labelOf);
