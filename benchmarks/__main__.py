@@ -26,6 +26,7 @@ ROWS = [
     sliders.every_slider,
     classroom.playing_in_the_browser,
     classroom.marking_a_class,
+    classroom.homework_of_a_large_class,
 ]
 
 for row in ROWS:

@@ -1,16 +1,23 @@
-"""Marking a class, and playing a demonstration in a real browser."""
+"""Marking a class and its homework, and playing a demonstration in a real browser."""
 
+import contextlib
+import io
+import json
 import re
 import tempfile
+import zipfile
 from pathlib import Path
 
 import nbformat
+import pytest
 
 from benchmarks.measuring import timed
 from labkit.classroom import mark
 from labkit.classroom._copying import copy_course
 from labkit.classroom._course import lesson_files
+from labkit.classroom.cli import main
 from tests.browsing import course_page, run_all, scrolled_to
+from tests.classroom.test_homework import COMMAND, worked
 from tests.lessons.editions import solved
 
 _NOTE_EACH_FRAME = """picture => {
@@ -26,6 +33,20 @@ def marking_a_class() -> str:
         marks, seconds = timed(lambda: mark(folder))
     assert marks["passed"].equals(marks["total"])
     return f"30 solved notebooks of lesson 7b in {seconds:.0f} s"
+
+
+def homework_of_a_large_class() -> str:
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        Path("class.csv").write_text("\n".join(["ID", *(f"s{number}" for number in range(300))]))
+        with contextlib.redirect_stdout(io.StringIO()):
+            writing = timed(lambda: main(COMMAND))[1]
+        answers = json.loads(Path("week.key.json").read_bytes())["answers"]
+        with zipfile.ZipFile("handed_in.zip", "w") as archive, pytest.MonkeyPatch.context() as patch:
+            for student, right in answers.items():
+                archive.writestr(f"{student}.ipynb", worked(student, right, patch))
+        marks, marking = timed(lambda: mark("handed_in.zip", key="week.key.json"))
+    assert len(marks) == 300 and (marks["points"] == marks["total"]).all()
+    return f"two problems for 300 students: written in {writing:.1f} s, marked in {marking:.1f} s"
 
 
 def playing_in_the_browser() -> str:
