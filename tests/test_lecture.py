@@ -86,6 +86,7 @@ class TestADeck:
         assert len(re.findall(rb"/Type\s*/Page\b", pdf)) == page.locator(".screen").count()
 
 
+@pytest.mark.extras
 def test_without_a_deck_slide_types_mean_what_they_mean_elsewhere(tmp_path):
     def marked(cell, kind):
         cell.metadata["slideshow"] = {"slide_type": kind}

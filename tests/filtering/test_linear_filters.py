@@ -106,6 +106,7 @@ def test_a_small_ensemble_has_an_unbiased_covariance():
     assert np.mean(covs) == pytest.approx((M @ COV @ M.T + Q)[0, 0], rel=4 / 30)
 
 
+@pytest.mark.extras
 def test_covariance_stays_sound_for_100_000_steps_without_model_noise():
     n, noise = 100_000, 1e-6
     system = lk.StateSpace([[1, 1], [0, 1]], [1, 0], np.zeros((2, 2)), noise)

@@ -27,6 +27,7 @@ def errors_of_both_filters(seed):
     return scores
 
 
+@pytest.mark.extras
 def test_published_errors_are_reached():
     particle, ensemble = np.mean([errors_of_both_filters(seed) for seed in range(5)], axis=0)[:, 0]
     assert particle == pytest.approx(0.28, abs=0.03)

@@ -1,6 +1,8 @@
 import builtins
 import re
 
+import pytest
+
 from labkit.classroom._course import (
     CHECK_CALL,
     checked_in,
@@ -13,32 +15,8 @@ from labkit.classroom._course import (
 from labkit.classroom._variables import assigned_names, used_names
 from tests.lessons.editions import solved, tasks_of
 
-RELEASED_COUNTS = [
-    4,
-    5,
-    5,
-    5,
-    5,
-    5,
-    4,
-    4,
-    4,
-    4,
-    4,
-    4,
-    4,
-    4,
-    5,
-    4,
-    5,
-    5,
-    5,
-    5,
-    4,
-    4,
-    4,
-    4,
-]  # of exercises, by lesson
+# Of exercises, by lesson.
+RELEASED_COUNTS = [4, 5, 5, 5, 5, 5, 4, 4, 4, 4, 4, 4, 4, 4, 5, 4, 5, 5, 5, 5, 4, 4, 4, 4]
 
 
 def test_right_answers_pass_and_each_mistake_gets_its_own_message(number):
@@ -53,6 +31,7 @@ def test_right_answers_pass_and_each_mistake_gets_its_own_message(number):
             assert "np.float64" not in verdict.message
 
 
+@pytest.mark.extras
 def test_a_picture_tells_a_mistake_from_the_right_answer(number):
     for exercise in tasks_of(number).exercises.values():
         if exercise.picture:

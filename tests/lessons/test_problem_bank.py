@@ -37,9 +37,8 @@ def check_draws(problem, seeds):
     return fair
 
 
-def test_a_few_draws(number):
+def test_a_problem_asks_for_more_than_a_number_and_names_no_method(number):
     for problem in problems_of(number):
-        check_draws(problem, range(8))
         assert len(problem.form.asks) > 1 and len(problem.mistakes) > 1 and len(problem.hints) > 1, (
             problem.name
         )
@@ -53,7 +52,7 @@ def test_a_few_draws(number):
 @pytest.mark.extras
 def test_many_draws(number):
     for problem in problems_of(number):
-        fair = check_draws(problem, range(8, 38))
+        fair = check_draws(problem, range(30))
         for decisions in zip(*(each.right for each in fair), strict=True):
             assert not isinstance(decisions[0], str) or len(set(decisions)) > 1, problem.name
 

@@ -117,6 +117,7 @@ def test_reference_posteriors(name, proposal):
         assert samples.acceptance == pytest.approx(acceptance, abs=0.01)
 
 
+@pytest.mark.extras
 def test_every_feasible_free_set_gives_the_same_posterior():
     for free in itertools.combinations(cases.SPLITTER.measured, 2):
         if free == ("x4", "x5"):

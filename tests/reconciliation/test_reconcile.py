@@ -147,6 +147,7 @@ def test_impossible_models_are_refused(equations, error, message):
         solve(equations, {"a": (1, 1), "zero": 0})
 
 
+@pytest.mark.extras
 def test_ten_thousand_flows_without_a_dense_matrix():
     count, total, half = 3333, normal(10, 1), normal(5, 1)
     flows, data = [("f0", None, "split0")], {"f0": total}

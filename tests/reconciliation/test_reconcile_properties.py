@@ -126,6 +126,7 @@ def test_agrees_with_slsqp_under_limits(seed, curved):
     assert np.allclose(result.values[net.names[net.measured]], values, atol=1e-4)
 
 
+@pytest.mark.extras
 def test_chi2_has_its_distribution():
     results = [lk.reconcile(lk.BalanceModel(net.equations(), net.data())) for net in map(Network, range(300))]
     assert stats.kstest([result.p_value for result in results if result.dof], "uniform").pvalue > 0.001

@@ -39,6 +39,7 @@ def test_one_update_agrees_with_adding_up_normal_densities():
     assert means == pytest.approx(moments / weights.sum(axis=1))
 
 
+@pytest.mark.extras
 @pytest.mark.parametrize("signs", [1, -1])
 def test_it_finds_faults_of_three_sds_in_time(signs):
     magnitudes = 3 * SD * signs * [1, -1, 1, -1, 1, -1, 1]
@@ -46,6 +47,7 @@ def test_it_finds_faults_of_three_sds_in_time(signs):
     assert run.false_alarm_rate < 0.08 and run.power(3) > 0.8 and run.mean_delay < 2.7
 
 
+@pytest.mark.extras
 @pytest.mark.parametrize("threshold", [0.22, 0.5])
 def test_its_probabilities_are_calibrated_while_faults_do_not_pile_up(threshold):
     rng = np.random.default_rng(0)

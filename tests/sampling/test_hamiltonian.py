@@ -53,6 +53,7 @@ def test_fifty_correlated_variables_whose_scales_differ_widely():
     assert np.corrcoef(samples["x[20]"], samples["x[21]"])[0, 1] == pytest.approx(0.9, abs=0.01)
 
 
+@pytest.mark.extras
 @pytest.mark.parametrize("seed", range(3))
 def test_a_funnel_diverges(seed):
     def funnel(v, x):
@@ -80,6 +81,7 @@ def test_a_mild_funnel_has_its_moments():
     assert_moments(samples.chains("x[3]"), 0, np.exp(1 / 16))
 
 
+@pytest.mark.extras
 @pytest.mark.parametrize("seed", range(3))
 def test_groups_that_may_all_be_alike_give_the_warning(seed):
     y = np.array([28, 8, -3, 7, -1, 1, 18, 12])  # Rubin (1981)
@@ -175,6 +177,7 @@ def test_wrong_shapes_are_refused(start, shapes, message):
         lk.sample(lambda x: -(x**2), start, shapes=shapes)
 
 
+@pytest.mark.extras
 @pytest.mark.parametrize("seed", range(3))
 def test_no_chain_stays_in_the_neck_where_all_groups_started(seed):
     y = 5 + 2 * stats.norm.ppf(np.linspace(0.025, 0.975, 20))

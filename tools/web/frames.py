@@ -28,8 +28,8 @@ MOST_STOPS = 40  # of one slider
 
 
 def numbers_in(text: str) -> set[float]:
-    plain = re.sub(r"(?<=\d)(\{,\}|,)(?=\d{3}(?!\d))", "", text.replace("−", "-"))
-    powers = {10.0 ** int(power) for power in re.findall(r"10\^\{?(-?\d+)", plain)}
+    plain = re.sub(r"(?<=\d)(\{,\}|[,_])(?=\d{3}(?!\d))", "", text.replace("−", "-"))
+    powers = {10.0 ** int(power) for power in re.findall(r"(?:10\^\{?|(?<=\d)e)(-?\d+)", plain)}
     return powers | set(map(float, re.findall(r"(?<![\w.])-?\d+(?:\.\d+)?", plain)))
 
 
