@@ -90,6 +90,7 @@ TRACED = {
 }
 OTHERS = {
     "lost NaN": lambda s: np.maximum(np.array([np.log(s[0]), s[1], s[2]]), 0),
+    "NaN lost amid arithmetic": lambda s: 3 * np.maximum(2 * np.log(np.array([s[0], s[1], s[2]])) - 1, 0) + 1,
     "sorted": lambda s: np.sort(s),
     "math": lambda s: [math.exp(s[0]), s[1], s[2]],
     "floats": lambda s: np.asarray(s, dtype=float) - np.max(np.asarray(s, dtype=float)),

@@ -83,7 +83,7 @@ def _filled(value: float, seen: StandIn, array: StandIn) -> np.ndarray:
     """For `slopes = np.zeros_like(state)`: an array whose entries can be replaced by stand-ins."""
     if seen.tape.values[array.slot].dtype != float:
         seen.tape.refuse()
-    seen.tape.after_split.append(array.slot)
+    seen.tape.after_split.add(array.slot)
     return np.full(array.shape, np.float64(value), dtype=object)
 
 

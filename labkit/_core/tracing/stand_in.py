@@ -13,6 +13,7 @@ from labkit._core.tracing.tape import Tape
 # NumPy's functions that have a form for all points at once. The module `rules` fills this in.
 RULES: dict[Callable[..., Any], Callable[..., Any]] = {}
 _COMPARISONS = (np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal)
+_SHOWS_NAN = (np.add, np.subtract, np.multiply)  # their result is finite only if both operands are
 _LARGEST_TO_SPLIT = 200  # entries; for more, a loop over the points is as fast as a step for each entry
 _PLAIN = (int, float, np.number, np.bool_)
 
@@ -96,7 +97,9 @@ class StandIn:
                     values[slot] = np.array(float(values[slot]))
         result = StandIn(self.tape, self.tape.record(operation, slots))
         if self.tape.after_split and not result._is_truth:
-            self.tape.after_split.append(result.slot)
+            if operation in _SHOWS_NAN and result.size:
+                self.tape.after_split.difference_update(slots)
+            self.tape.after_split.add(result.slot)
         return result
 
     def scipy_method(self, method: Any, owner: Any, arguments: Any, options: dict[str, Any]) -> "StandIn":
@@ -149,7 +152,7 @@ class StandIn:
         if dtype not in (None, object) or self.size > _LARGEST_TO_SPLIT or self._is_truth:
             self.tape.refuse()
         self.has_views = True
-        self.tape.after_split.append(self.slot)
+        self.tape.after_split.add(self.slot)
         entries = np.empty(self.shape, dtype=object)
         for index in np.ndindex(self.shape):
             entries[index] = self[index] if index else self

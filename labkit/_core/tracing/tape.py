@@ -27,11 +27,10 @@ class Tape:
         self.result = 0
         self.used: set[int] = set()  # the slots that some step reads
         self.is_spoiled = False
-        self.is_approximate = (
-            False  # whether a step, such as an ODE solver, depends a little on the other points
-        )
+        # Whether a step, such as an ODE solver, depends a little on the other points.
+        self.is_approximate = False
         # np.array([a, b]) of stand-ins holds objects, on which NumPy ignores NaN: the slots made from then on
-        self.after_split: list[int] = []
+        self.after_split: set[int] = set()
         self.constants: list[int] = []
         self._steps: dict[tuple[Callable[..., Any], tuple[int, ...]], int] = {}
         self._plans: dict[tuple[int, ...], list[_Step]] = {}
