@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+from functools import partial
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -10,6 +11,7 @@ from IPython.core.interactiveshell import InteractiveShell
 
 from benchmarks.measuring import timed
 from labkit.classroom._course import lesson_files, read_lesson
+from labkit.classroom._settings_of_controls import options_of
 from labkit.classroom.demonstrations import Demonstration
 from tests.lessons.drive import settings
 
@@ -38,12 +40,9 @@ def every_slider() -> str:
             for demo in [item for item in notebook.values() if isinstance(item, Demonstration)]:
                 for name, control in demo.controls.items():
                     trait, values = settings(control)
-                    start = getattr(control, trait)
-                    times = []
-                    for value in values:
-                        setattr(control, trait, value)
-                        times.append(timed(demo._render, 2)[1])
-                    setattr(control, trait, start)
+                    if trait == "index":
+                        values = list(options_of(control).values())
+                    times = [timed(partial(demo.png_at, {name: value}), 2)[1] for value in values]
                     seconds[f"lesson {number}, {demo.title}, {name}"] = max(times)
     plain = timed(plain_figure, 10)[1]
     slowest = "; ".join(
