@@ -62,6 +62,8 @@ def new_page(chromium, port):
 def course_page(folder, *arguments):
     port = free_port()
     command = [sys.executable, "-m", "labkit", *arguments, "--no-browser", "--port", str(port)]
+    if sys.platform == "linux":  # a TCP port that was chosen for the kernel may be taken before it starts
+        command.append("--KernelManager.transport=ipc")
     private = {"JUPYTER_TOKEN": "secret", "JUPYTER_CONFIG_DIR": str(folder / ".config")}
     with serving(command, port, **private), browser() as chromium:
         yield new_page(chromium, port)

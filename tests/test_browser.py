@@ -53,6 +53,7 @@ def lesson_page(tmp_path_factory):
         yield page
 
 
+@pytest.mark.extras
 class TestOneLesson:
     def test_a_drawing_and_the_picture_of_an_answer_are_shown(self, lesson_page):
         drawing = scrolled_to(lesson_page, lesson_page.get_by_alt_text("A lever"))

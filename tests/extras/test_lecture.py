@@ -8,9 +8,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
 from labkit.classroom._course import lesson_files
-from tests.browsing import assert_slider_changes_picture, browser, course_page, needs_chromium
+from tests.browsing import assert_slider_changes_picture, browser, course_page
 
-pytestmark = needs_chromium
+pytestmark = pytest.mark.extras
 FITS = (
     "screen => screen.scrollHeight <= screen.clientHeight && screen.style.getPropertyValue('--shrink') == 1"
 )
@@ -86,7 +86,6 @@ class TestADeck:
         assert len(re.findall(rb"/Type\s*/Page\b", pdf)) == page.locator(".screen").count()
 
 
-@pytest.mark.extras
 def test_without_a_deck_slide_types_mean_what_they_mean_elsewhere(tmp_path):
     def marked(cell, kind):
         cell.metadata["slideshow"] = {"slide_type": kind}
@@ -124,7 +123,6 @@ def test_without_a_deck_slide_types_mean_what_they_mean_elsewhere(tmp_path):
         assert "Whisper" not in page.locator("body").text_content()
 
 
-@pytest.mark.extras
 def test_no_screen_of_any_deck_overflows():
     from tools.preview_decks import FAULTS, open_deck
 
