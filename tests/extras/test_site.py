@@ -9,6 +9,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
+from labkit.classroom import choice, play
 from labkit.classroom._course import lesson_files
 from run import ROOT
 from tests.browsing import browser, free_port, new_page, serving
@@ -101,6 +102,14 @@ def test_frames_are_kept_until_their_lesson_changes(site, tmp_path):
         (tmp_path / file.name).write_bytes(file.read_bytes().replace(b"Q = 1500", noise.encode()))
         digests.add(digest_of(tmp_path / file.name))
     assert len(digests) == 2
+
+
+def test_a_player_keeps_its_first_steps_however_many_other_controls_there_are():
+    from tools.web.frames import chosen_stops
+
+    controls = {"step": play("step", range(1, 500)), "width": choice("width", list("abcdefghijkl"))}
+    stops = chosen_stops(controls, {"step": [1, 499], "width": list("abcdefghijkl")})
+    assert stops["step"][:10] == list(range(1, 11)) and stops["step"][-1] == 499 and len(stops["step"]) < 40
 
 
 def test_a_slider_stops_where_the_text_says_and_fetches_only_that_frame(lesson_page):

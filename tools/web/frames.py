@@ -25,6 +25,7 @@ from labkit.classroom.playing import Player
 
 FRAMES = 120  # for a demonstration, unless its text mentions more settings than that
 MOST_STOPS = 40  # of one slider
+FIRST_STEPS = 16  # of a player, which are added afterwards so that Step skips none of them
 
 
 def numbers_in(text: str) -> set[float]:
@@ -52,7 +53,7 @@ def every_stop(control: Any) -> list[Any]:
     steps = np.append(np.arange(control.min, control.max - control.step / 100, control.step), control.max)
     if isinstance(control, widgets.FloatLogSlider):
         return [float(f"{value:.3g}") for value in 10**steps]
-    return [type(control.value)(round(value, 10)) for value in steps]
+    return [type(control.value)(round(value, 10) + 0) for value in steps]  # + 0 turns −0 into 0
 
 
 def needed_stops(control: Any, mentioned: set[float], in_the_deck: list[Any]) -> list[Any]:
@@ -91,6 +92,9 @@ def chosen_stops(controls: dict[str, Any], needed: dict[str, list[Any]]) -> dict
             growing.remove(name)
         else:
             chosen[name][int(np.argmax(gaps))] = stops[name][int(np.argmax(gaps))]
+    for name, control in controls.items():
+        if isinstance(control, Player):
+            chosen[name] |= dict(enumerate(stops[name][:FIRST_STEPS]))
     return {name: [each[place] for place in sorted(each)] for name, each in chosen.items()}
 
 

@@ -85,7 +85,7 @@ def _control(control: dict[str, Any], group: str) -> str:
         )
     start = escape(stops[control["start"]])
     return (
-        f'<div {about}>{buttons}<span>{label}</span><input type="range" min="0" max="{len(stops) - 1}" '
-        f'value="{control["start"]}" aria-label="{label}" aria-valuetext="{start}">'
-        f"<output>{start}</output></div>"
+        f'<div {about}>{buttons}<span>{label}</span><span class="track"><input type="range" min="0" '
+        f'max="{len(stops) - 1}" value="{control["start"]}" aria-label="{label}" aria-valuetext="{start}">'
+        f"<output>{start}</output></span></div>"
     )
