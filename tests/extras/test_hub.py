@@ -15,6 +15,7 @@ from tests.browsing import (
     run_all,
     scrolled_to,
     serving,
+    wait_for_kernel,
 )
 
 pytestmark = pytest.mark.extras
@@ -60,6 +61,8 @@ def test_five_students_get_the_course_move_a_slider_and_keep_their_work_through_
         before = megabytes(hub)
         for name in STUDENTS:
             page = log_in(chromium, ports[0], name)
+            wait_for_kernel(page)
+            scrolled_to(page, page.get_by_alt_text("the readings, their mean and the truth"))
             run_all(page)
             assert_slider_changes_picture(scrolled_to(page, page.locator(".labkit-demo").first))
             with page.expect_response(
@@ -79,6 +82,7 @@ def test_five_students_get_the_course_move_a_slider_and_keep_their_work_through_
         for name, file in notebooks.items():
             page = log_in(chromium, ports[0], name)
             expect(page.get_by_role("heading", name="Start here")).to_be_attached(timeout=300_000)
+            wait_for_kernel(page)  # a server whose kernel is still starting takes a minute to stop
             page.close()
             assert file.read_bytes() == saved[name]
             assert file.with_name("notation.md").read_text(encoding="utf-8").startswith("# Symbols")
