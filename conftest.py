@@ -33,7 +33,7 @@ def pytest_collection_modifyitems(items):
             place = items.index(cell) + 1
             for offset, (name, cells) in enumerate(further_code(part).items()):
                 item = InTheKernel.from_parent(notebook, name=name, cells=cells)
-                if name in ("controls", "claims"):
+                if name != "solutions":
                     item.add_marker("extras")
                     item.add_marker("sweeps")
                 items.insert(place + offset, item)

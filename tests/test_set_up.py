@@ -69,6 +69,7 @@ def test_opening_a_lesson_does_not_wait_for_nbformat():
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
+@pytest.mark.extras
 def test_wheel_runs_a_lesson_outside_the_checkout(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")

@@ -19,6 +19,7 @@ from tests.lessons.editions import solved, tasks_of
 RELEASED_COUNTS = [4, 5, 5, 5, 5, 5, 4, 4, 4, 4, 4, 4, 4, 4, 5, 4, 5, 5, 5, 5, 4, 4, 4, 4]
 
 
+@pytest.mark.extras
 def test_right_answers_pass_and_each_mistake_gets_its_own_message(number):
     for exercise in tasks_of(number).exercises.values():
         for right in [exercise.right_answer, *exercise.other_right_answers()]:

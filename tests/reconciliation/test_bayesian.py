@@ -106,6 +106,7 @@ WORTH = {
 }
 
 
+@pytest.mark.extras
 @pytest.mark.parametrize("name", REFERENCE)
 @pytest.mark.parametrize("proposal", PROPOSALS)
 def test_reference_posteriors(name, proposal):
