@@ -40,8 +40,8 @@ def every_slider() -> str:
             for demo in [item for item in notebook.values() if isinstance(item, Demonstration)]:
                 for name, control in demo.controls.items():
                     trait, values = settings(control)
-                    if trait == "index":
-                        values = list(options_of(control).values())
+                    if trait == "index" and (options := options_of(control)):
+                        values = list(options.values())
                     times = [timed(partial(demo.png_at, {name: value}), 2)[1] for value in values]
                     seconds[f"lesson {number}, {demo.title}, {name}"] = max(times)
     plain = timed(plain_figure, 10)[1]
