@@ -6,7 +6,6 @@ from labkit.classroom._course import lesson_files, number_of, read_lesson
 from labkit.classroom._decks import Picture, read_deck
 from labkit.classroom.quizzes import Quiz
 from tests.lessons.editions import tasks_of
-from tools.web.frames import numbers_in
 
 MOST_WORDS = 55
 
@@ -19,14 +18,20 @@ def items_of(screen, kind):
     return [item for step in screen.steps for item in step if isinstance(item, kind)]
 
 
+def numbers_in(text):
+    """Every run of digits, also straight after a letter or a TeX command."""
+    plain = re.sub(r"(?<=\d)(\{,\}|[,_])(?=\d{3}(?!\d))", "", text)
+    return set(map(float, re.findall(r"\d+(?:\.\d+)?", plain)))
+
+
 def test_every_number_stands_in_the_notebook(part):
     cells = read_lesson(part).cells
     outputs = [output for cell in cells for output in cell.get("outputs", [])]
     printed = [output.get("text") or output.get("data", {}).get("text/plain", "") for output in outputs]
     quizzes = [" ".join(quiz.options.values()) for quiz in tasks_of(number_of(part)).quizzes.values()]
-    known = set(map(abs, numbers_in(" ".join([*(cell.source for cell in cells), *printed, *quizzes]))))
+    known = numbers_in(" ".join([*(cell.source for cell in cells), *printed, *quizzes]))
     for screen in deck(part):
-        quoted = set(map(abs, numbers_in(" ".join([screen.title, *items_of(screen, str), *screen.notes]))))
+        quoted = numbers_in(" ".join([screen.title, *items_of(screen, str), *screen.notes]))
         assert quoted <= known, f"{screen.title}: {quoted - known}"
 
 

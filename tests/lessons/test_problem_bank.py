@@ -52,7 +52,8 @@ def test_a_problem_asks_for_more_than_a_number_and_names_no_method(number):
 @pytest.mark.extras
 def test_many_draws(number):
     for problem in problems_of(number):
-        fair = check_draws(problem, range(30))
+        check_draws(problem, range(8))
+        fair = check_draws(problem, range(8, 38))
         for decisions in zip(*(each.right for each in fair), strict=True):
             assert not isinstance(decisions[0], str) or len(set(decisions)) > 1, problem.name
 

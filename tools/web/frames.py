@@ -29,8 +29,8 @@ FIRST_STEPS = 16  # of a player, which are added afterwards so that Step skips n
 
 
 def numbers_in(text: str) -> set[float]:
-    plain = re.sub(r"(?<=\d)(\{,\}|[,_])(?=\d{3}(?!\d))", "", text.replace("−", "-"))
-    powers = {10.0 ** int(power) for power in re.findall(r"(?:10\^\{?|(?<=\d)e)(-?\d+)", plain)}
+    plain = re.sub(r"(?<=\d)(\{,\}|,)(?=\d{3}(?!\d))", "", text.replace("−", "-"))
+    powers = {10.0 ** int(power) for power in re.findall(r"10\^\{?(-?\d+)", plain)}
     return powers | set(map(float, re.findall(r"(?<![\w.])-?\d+(?:\.\d+)?", plain)))
 
 
